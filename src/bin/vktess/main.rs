@@ -1,0 +1,3 @@
+//! The `vktess` program.
+
+fn main() {}

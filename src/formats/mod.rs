@@ -1,0 +1,2 @@
+//! Readers and writers of model and image files.
+#![forbid(unsafe_code)]

@@ -1,0 +1,111 @@
+//! What is the shape? Each kind of surface is a Rust file that builds its tables and a shader of the same name that
+//! reads them. Under test, each also has an f64 twin of that shader.
+#![forbid(unsafe_code)]
+
+mod flat;
+#[cfg(test)]
+mod point;
+mod tables;
+
+pub(crate) use tables::{Input, Tables};
+
+use crate::Result;
+use crate::mesh::{Mesh, Topology};
+use crate::named::named_enum;
+
+named_enum! {
+    /// The rule that turns a coarse mesh into a curved surface.
+    pub enum SurfaceKind {
+        /// `Bezier` for patches, `Flat` for a terrain, `Pn` for untagged triangles, otherwise `CatmullClark`.
+        Auto = "auto",
+        /// The polygons themselves.
+        Flat = "flat",
+        /// Phong tessellation (Boubekeur and Alexa 2008): quadratic, through the vertices.
+        Phong = "phong",
+        /// PN patches (Vlachos et al. 2001): cubic, through the vertices, with quadratic normals.
+        Pn = "pn",
+        /// Tensor-product Bézier patches.
+        Bezier = "bezier",
+        /// ACC-2 (Loop et al. 2009) with multisided Gregory patches (Hettinga and Kosinka 2018). It ignores creases.
+        Gregory = "gregory",
+        /// The Catmull-Clark limit surface.
+        CatmullClark = "catmull-clark",
+        /// The Loop limit surface, for triangles.
+        Loop = "loop",
+    }
+}
+
+impl SurfaceKind {
+    /// The kind that `Auto` stands for on `mesh`; any other kind stands for itself.
+    pub fn resolve(self, mesh: &Mesh) -> Self {
+        match self {
+            Self::Auto if !mesh.bezier_nets.is_empty() => Self::Bezier,
+            Self::Auto if mesh.is_terrain => Self::Flat,
+            Self::Auto if !mesh.tags.present && mesh.faces().all(|face| face.len() == 3) => Self::Pn,
+            Self::Auto => Self::CatmullClark,
+            chosen => chosen,
+        }
+    }
+}
+
+named_enum! {
+    /// The generalised barycentric coordinates on faces of five or more sides. On a face's sides all agree exactly.
+    pub enum Coordinates {
+        /// Wachspress coordinates, computed for each vertex.
+        Computed = "computed",
+        /// Wachspress coordinates, from a table of one sector that is turned by symmetry.
+        Texture = "texture",
+        /// Harmonic coordinates, solved once into such a table.
+        Harmonic = "harmonic",
+    }
+}
+
+/// How to make a [`Surface`]. A [`SurfaceKind`] converts into this.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct SurfaceOptions {
+    /// The rule.
+    pub kind: SurfaceKind,
+    /// Edges whose faces meet at more than this many degrees are hard. `None` is 60 for `Phong` and `Pn` on a mesh
+    /// without normals; otherwise only the mesh decides.
+    pub crease_angle: Option<f32>,
+    /// For `Flat`, `Phong`, `Pn` and `Gregory`.
+    pub coordinates: Coordinates,
+}
+
+impl From<SurfaceKind> for SurfaceOptions {
+    fn from(kind: SurfaceKind) -> Self {
+        Self { kind, ..Self::default() }
+    }
+}
+
+/// A mesh with the tables that make it a curved surface, ready to upload. Making one needs no device.
+#[derive(Clone, Debug)]
+pub struct Surface {
+    pub(crate) kind: SurfaceKind,
+    /// The input, with the faces that this kind cannot take whole cut into pieces. The vertices are the input's.
+    pub(crate) mesh: Mesh,
+    pub(crate) topology: Topology,
+    pub(crate) tables: Tables,
+}
+
+impl Surface {
+    /// Builds the tables, in time linear in the number of faces.
+    pub fn new(mesh: &Mesh, options: impl Into<SurfaceOptions>) -> Result<Self> {
+        let options = options.into();
+        let kind = options.kind.resolve(mesh);
+        let mesh = mesh.clone();
+        let topology = Topology::new(&mesh);
+        let input = Input { mesh: &mesh, topology: &topology, options: &options };
+        let tables = match kind {
+            SurfaceKind::Flat => flat::build(input),
+            _ => return Err(crate::Error::Unsupported(format!("there is no surface `{kind}`; use `flat`"))),
+        }?;
+        Ok(Self { kind, mesh, topology, tables })
+    }
+
+    /// The rule in use; never `Auto`.
+    pub fn kind(&self) -> SurfaceKind {
+        self.kind
+    }
+}

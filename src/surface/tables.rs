@@ -1,0 +1,36 @@
+//! What a kind of surface hands to the renderer. The other half of the contract is `shaders/surface/interface.glsl`.
+
+use super::SurfaceOptions;
+use crate::mesh::{Mesh, Topology};
+
+/// What a surface's `build` function works from.
+#[derive(Clone, Copy)]
+pub(crate) struct Input<'a> {
+    pub mesh: &'a Mesh,
+    pub topology: &'a Topology,
+    pub options: &'a SurfaceOptions,
+}
+
+/// Everything that a surface's shader needs besides the control points. It stays valid however those move.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Tables {
+    /// Read by `table_word` and `table_vector`; the layout is the surface's own.
+    pub words: Vec<u32>,
+    /// The size of the point buffer. It starts with the mesh's vertices, and the steps write the rest.
+    pub point_count: u32,
+    /// After the control points change, `surface_deform(step, item)` runs for each `item` below `steps[step]`, one step
+    /// after the other.
+    pub steps: Vec<u32>,
+    /// Faces that shape their neighbours but are not drawn.
+    pub hidden_faces: Vec<u32>,
+    /// Edges across which the normal may jump. Elsewhere a shared vertex borrows its owner's normal, which saves an
+    /// evaluation. Boundary and non-manifold edges need not be listed.
+    pub hard_edges: Vec<u32>,
+    /// Vertices where faces may disagree on the normal although no hard edge ends there.
+    pub hard_vertices: Vec<u32>,
+    /// For each edge, or empty: the surface may turn within a strip as narrow as `2^-depth` of a face beside this edge,
+    /// as it does beside a semi-sharp crease. Bounds are sampled more closely there.
+    pub edge_feature_depths: Vec<u8>,
+    /// The same for each vertex, or empty, as at a semi-sharp corner.
+    pub vertex_feature_depths: Vec<u8>,
+}
