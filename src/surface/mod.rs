@@ -2,10 +2,17 @@
 //! reads them. Under test, each also has an f64 twin of that shader.
 #![forbid(unsafe_code)]
 
+mod coordinates;
+mod fans;
 mod flat;
+mod gregory;
 #[cfg(test)]
 mod point;
 mod tables;
+#[cfg(test)]
+mod testing;
+#[cfg(test)]
+mod twin;
 
 pub(crate) use tables::{Input, Tables};
 
@@ -97,10 +104,14 @@ impl Surface {
         let mesh = mesh.clone();
         let topology = Topology::new(&mesh);
         let input = Input { mesh: &mesh, topology: &topology, options: &options };
-        let tables = match kind {
+        let mut tables = match kind {
             SurfaceKind::Flat => flat::build(input),
+            SurfaceKind::Gregory => gregory::build(input),
             _ => return Err(crate::Error::Unsupported(format!("there is no surface `{kind}`; use `flat`"))),
         }?;
+        tables.hidden_faces.extend(&mesh.tags.holes);
+        tables.hidden_faces.sort_unstable();
+        tables.hidden_faces.dedup();
         Ok(Self { kind, mesh, topology, tables })
     }
 

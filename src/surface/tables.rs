@@ -2,6 +2,7 @@
 
 use super::SurfaceOptions;
 use crate::mesh::{Mesh, Topology};
+use crate::{Error, Result};
 
 /// What a surface's `build` function works from.
 #[derive(Clone, Copy)]
@@ -33,4 +34,28 @@ pub(crate) struct Tables {
     pub edge_feature_depths: Vec<u8>,
     /// The same for each vertex, or empty, as at a semi-sharp corner.
     pub vertex_feature_depths: Vec<u8>,
+}
+
+impl Tables {
+    /// Appends whole vectors to `words`, and returns the index of the first for `table_vector`.
+    pub fn push_vectors(&mut self, vectors: impl IntoIterator<Item = [u32; 4]>) -> u32 {
+        self.words.resize(self.words.len().next_multiple_of(4), 0);
+        let first = self.words.len() / 4;
+        self.words.extend(vectors.into_iter().flatten());
+        first as u32
+    }
+
+    /// Makes room for `count` more points, and returns the index of the first.
+    pub fn reserve_points(&mut self, count: usize) -> Result<u32> {
+        let first = self.point_count;
+        self.point_count = u32::try_from(first as usize + count).map_err(|_| {
+            Error::Unsupported("the surface needs more than 2^32 patch points; split the mesh into parts".into())
+        })?;
+        Ok(first)
+    }
+}
+
+/// A number as a word of the tables, for `uintBitsToFloat`.
+pub(super) fn float_word(value: f64) -> u32 {
+    (value as f32).to_bits()
 }
