@@ -42,23 +42,24 @@ pub(super) struct Fans {
 }
 
 impl Fans {
-    /// Fans end at boundaries, at edges that are not manifold and at the edges marked in `creased`.
-    pub fn new(mesh: &Mesh, topology: &Topology, creased: &[bool]) -> Self {
-        let across = |side: u32| topology.twin(side).filter(|_| !creased[topology.edge(side) as usize]);
+    /// Fans end at boundaries, at edges that are not manifold and before each corner that is not `joined` to the
+    /// one across its side.
+    pub fn new(mesh: &Mesh, topology: &Topology, joined: impl Fn(u32) -> bool) -> Self {
+        let continues = |corner: u32| topology.twin(corner).is_some() && joined(corner);
         let (mut fans, mut corners) = (Vec::new(), Vec::with_capacity(mesh.corners.len()));
         let mut taken = vec![false; mesh.corners.len()];
         for vertex in 0..mesh.positions.len() as u32 {
             // Open fans go first, since each must be entered at its start; what is left are rings.
             for is_closed in [false, true] {
                 for &first in topology.vertex_corners(vertex) {
-                    if taken[first as usize] || across(first).is_some() != is_closed {
+                    if taken[first as usize] || continues(first) != is_closed {
                         continue;
                     }
                     let (start, mut next) = (corners.len(), Some(first));
                     while let Some(corner) = next.filter(|&corner| !taken[corner as usize]) {
                         taken[corner as usize] = true;
                         corners.push(corner);
-                        next = across(topology.previous(corner));
+                        next = topology.twin(topology.previous(corner)).filter(|&corner| joined(corner));
                     }
                     fans.push(Fan { vertex, range: start..corners.len(), is_closed });
                 }

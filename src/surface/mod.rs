@@ -2,10 +2,15 @@
 //! reads them. Under test, each also has an f64 twin of that shader.
 #![forbid(unsafe_code)]
 
+mod bezier;
+mod calculus;
 mod coordinates;
 mod fans;
 mod flat;
 mod gregory;
+mod normals;
+mod outline;
+mod pn;
 #[cfg(test)]
 mod point;
 mod tables;
@@ -16,16 +21,16 @@ mod twin;
 
 pub(crate) use tables::{Input, Tables};
 
-use crate::Result;
 use crate::mesh::{Mesh, Topology};
 use crate::named::named_enum;
+use crate::{Error, Result};
 
 named_enum! {
     /// The rule that turns a coarse mesh into a curved surface.
     pub enum SurfaceKind {
         /// `Bezier` for patches, `Flat` for a terrain, `Pn` for untagged triangles, otherwise `CatmullClark`.
         Auto = "auto",
-        /// The polygons themselves.
+        /// The polygons themselves, shaded with the mesh's normals if it has any.
         Flat = "flat",
         /// Phong tessellation (Boubekeur and Alexa 2008): quadratic, through the vertices.
         Phong = "phong",
@@ -33,7 +38,7 @@ named_enum! {
         Pn = "pn",
         /// Tensor-product Bézier patches.
         Bezier = "bezier",
-        /// ACC-2 (Loop et al. 2009) with multisided Gregory patches (Hettinga and Kosinka 2018). It ignores creases.
+        /// ACC-2 (Loop et al. 2009) with multisided Gregory patches (Hettinga and Kosinka 2018). It ignores crease tags.
         Gregory = "gregory",
         /// The Catmull-Clark limit surface.
         CatmullClark = "catmull-clark",
@@ -74,7 +79,7 @@ pub struct SurfaceOptions {
     /// The rule.
     pub kind: SurfaceKind,
     /// Edges whose faces meet at more than this many degrees are hard. `None` is 60 for `Phong` and `Pn` on a mesh
-    /// without normals; otherwise only the mesh decides.
+    /// without normals; otherwise only the mesh decides. `Flat` shades smoothly across the other edges.
     pub crease_angle: Option<f32>,
     /// For `Flat`, `Phong`, `Pn` and `Gregory`.
     pub coordinates: Coordinates,
@@ -101,11 +106,18 @@ impl Surface {
     pub fn new(mesh: &Mesh, options: impl Into<SurfaceOptions>) -> Result<Self> {
         let options = options.into();
         let kind = options.kind.resolve(mesh);
-        let mesh = mesh.clone();
+        check_request(mesh, kind, &options)?;
+        let mesh = match kind {
+            SurfaceKind::Flat => outline::cut_to_convex(mesh, flat::MAX_SIDES),
+            SurfaceKind::Phong | SurfaceKind::Pn => outline::cut_to_convex(mesh, pn::MAX_SIDES),
+            _ => mesh.clone(),
+        };
         let topology = Topology::new(&mesh);
         let input = Input { mesh: &mesh, topology: &topology, options: &options };
         let mut tables = match kind {
             SurfaceKind::Flat => flat::build(input),
+            SurfaceKind::Phong | SurfaceKind::Pn => pn::build(input),
+            SurfaceKind::Bezier => bezier::build(input),
             SurfaceKind::Gregory => gregory::build(input),
             _ => return Err(crate::Error::Unsupported(format!("there is no surface `{kind}`; use `flat`"))),
         }?;
@@ -118,5 +130,22 @@ impl Surface {
     /// The rule in use; never `Auto`.
     pub fn kind(&self) -> SurfaceKind {
         self.kind
+    }
+}
+
+/// Refuses what no kind of surface could build, and kinds that do not suit the mesh.
+fn check_request(mesh: &Mesh, kind: SurfaceKind, options: &SurfaceOptions) -> Result<()> {
+    if let Some(angle) = options.crease_angle.filter(|angle| !(0.0..=180.0).contains(angle)) {
+        return Err(Error::Invalid(format!("the crease angle is {angle}; give from 0 to 180 degrees")));
+    }
+    match (kind == SurfaceKind::Bezier, mesh.bezier_nets.is_empty()) {
+        (true, true) => Err(Error::Unsupported(format!(
+            "the surface `bezier` needs Bézier patches, and this model is made of polygons; use `{}`",
+            SurfaceKind::Auto.resolve(mesh)
+        ))),
+        (false, false) => Err(Error::Unsupported(format!(
+            "the surface `{kind}` needs polygons, and this model is made of Bézier patches; use `bezier`"
+        ))),
+        _ => Ok(()),
     }
 }

@@ -236,3 +236,38 @@ pub(super) fn subdivided(mesh: &Mesh) -> Mesh {
     };
     Mesh::new(positions.collect(), (0..mesh.corners.len() as u32).map(quad)).unwrap()
 }
+
+/// Gives every corner the direction of its vertex from the origin.
+pub(super) fn with_radial_normals(mesh: Mesh) -> Mesh {
+    let normals = mesh.corners.iter().map(|&vertex| mesh.positions[vertex as usize].as_vec3()).collect();
+    mesh.with_normals(normals).unwrap()
+}
+
+/// Bézier patches, each given as its control point at a column and a row. Equal points become one vertex.
+pub(super) fn patches(nets: impl IntoIterator<Item = impl Fn(usize, usize) -> DVec3>) -> Mesh {
+    let mut positions = Vec::new();
+    let mut vertex = |point: DVec3| {
+        positions.iter().position(|&known| known == point).unwrap_or_else(|| {
+            positions.push(point);
+            positions.len() - 1
+        }) as u32
+    };
+    let bezier_nets: Vec<[u32; 16]> =
+        nets.into_iter().map(|net| std::array::from_fn(|i| vertex(net(i % 4, i / 4)))).collect();
+    let mesh = Mesh::new(positions, bezier_nets.iter().map(|net| [net[0], net[3], net[15], net[12]])).unwrap();
+    Mesh { bezier_nets, ..mesh }
+}
+
+/// The radii and heights of a profile with a smooth pole.
+pub(super) const DOME: [[f64; 2]; 4] = [[0.0, 1.0], [0.55, 1.0], [1.0, 0.55], [1.0, 0.0]];
+
+/// Four patches that turn a profile round the z axis. The profile starts on the given side of each.
+pub(super) fn revolved(profile: [[f64; 2]; 4], side: usize) -> Mesh {
+    let arc = [[0.0, 1.0], [0.55, 1.0], [1.0, 0.55], [1.0, 0.0]].map(DVec2::from);
+    patches([DVec2::X, DVec2::Y, DVec2::NEG_X, DVec2::NEG_Y].map(|quarter| {
+        move |i: usize, j: usize| {
+            let (around, down) = [(i, j), (j, 3 - i), (3 - i, 3 - j), (3 - j, i)][side];
+            (quarter.rotate(arc[around]) * profile[down][0]).extend(profile[down][1])
+        }
+    }))
+}

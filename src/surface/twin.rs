@@ -1,14 +1,10 @@
-//! Runs the f64 twin of a surface's shader on the same tables: `interface.glsl` and `common/calculus.glsl`.
+//! Runs the f64 twin of a surface's shader on the same tables.
 
 use glam::{DMat3, DVec2, DVec3, DVec4};
 
+use super::calculus::{Dual, ONE};
 use super::point::{FacePoint, SurfacePoint};
-use super::{Surface, SurfaceKind, gregory};
-
-/// A function of the domain point: its value, then its derivatives by u and by v.
-pub(super) type Dual = DVec3;
-pub(super) const ONE: Dual = DVec3::X;
-pub(super) const ANY_NORMAL: DVec3 = DVec3::Y;
+use super::{Surface, SurfaceKind, bezier, flat, gregory, pn};
 
 type Deform = fn(&mut Twin, usize, u32);
 type Evaluate = fn(&Twin, FacePoint) -> SurfacePoint;
@@ -30,6 +26,10 @@ impl<'a> Twin<'a> {
     /// The surface after its control points have moved to `positions`.
     pub fn posed(surface: &'a Surface, positions: &[DVec3]) -> Self {
         let (deform, evaluate): (Deform, Evaluate) = match surface.kind {
+            SurfaceKind::Flat => (flat::twin::deform, flat::twin::evaluate),
+            SurfaceKind::Phong => (pn::twin::deform, pn::twin::evaluate_phong),
+            SurfaceKind::Pn => (pn::twin::deform, pn::twin::evaluate_pn),
+            SurfaceKind::Bezier => (bezier::twin::deform, bezier::twin::evaluate),
             SurfaceKind::Gregory => (gregory::twin::deform, gregory::twin::evaluate),
             other => panic!("`{other}` has a twin of its own"),
         };
@@ -95,11 +95,4 @@ pub(super) fn share(a: Dual, b: Dual) -> Dual {
 /// A weighted point and its two derivatives, as columns.
 pub(super) fn weighted(point: DVec3, weight: Dual) -> DMat3 {
     DMat3::from_cols(point * weight.x, point * weight.y, point * weight.z)
-}
-
-/// The unit normal of two tangents, unless rounding on the device would decide its direction.
-pub(super) fn normal_of(a: DVec3, b: DVec3) -> Option<DVec3> {
-    let scaled = |v: DVec3| v / v.abs().max_element().max(1e-30);
-    let normal = scaled(a).cross(scaled(b));
-    (normal.length_squared() > 1e-9).then(|| normal.normalize())
 }

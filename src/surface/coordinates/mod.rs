@@ -15,6 +15,7 @@ use std::f64::consts::PI;
 
 use glam::{DVec2, DVec3};
 
+use super::calculus::{Dual, ONE, reciprocal, times};
 use super::tables::float_word;
 use super::{Coordinates, Input, Tables};
 
@@ -64,23 +65,14 @@ fn height(sides: usize, side: usize) -> f64 {
 }
 
 /// Each corner's Wachspress coordinate at a point of sector 0, with its derivatives by u and v.
-fn wachspress(sides: usize, uv: DVec2) -> Vec<DVec3> {
+fn wachspress(sides: usize, uv: DVec2) -> Vec<Dual> {
     let distance = |side: usize| {
         let (start, end) = (height(sides, side), height(sides, side + sides - 1));
         DVec3::new((1.0 - uv.x - uv.y) * start + uv.x * end + uv.y, end - start, 1.0 - start)
     };
     let distances: Vec<_> = (0..sides).map(distance).collect();
-    let weight = |corner: usize| (1..sides - 1).map(|i| distances[(corner + i) % sides]).fold(DVec3::X, times);
+    let weight = |corner: usize| (1..sides - 1).map(|i| distances[(corner + i) % sides]).fold(ONE, times);
     let weights: Vec<_> = (0..sides).map(weight).collect();
     let scale = reciprocal(weights.iter().sum());
     weights.into_iter().map(|weight| times(weight, scale)).collect()
-}
-
-/// The product of two functions, each given as its value and its derivatives by u and v.
-pub(super) fn times(a: DVec3, b: DVec3) -> DVec3 {
-    (a.x * b + b.x * a).with_x(a.x * b.x)
-}
-
-fn reciprocal(a: DVec3) -> DVec3 {
-    (-a / (a.x * a.x)).with_x(1.0 / a.x)
 }

@@ -1,16 +1,17 @@
 use glam::{DVec2, DVec3};
 
-use super::twin::polygon_coordinates;
+use super::twin::face_coordinates;
 use super::wachspress;
+use crate::surface::calculus::{Dual, ONE};
 use crate::surface::testing::*;
-use crate::surface::twin::{Dual, ONE, Twin};
+use crate::surface::twin::Twin;
 use crate::{Coordinates, SurfaceKind};
 
 /// The coordinates at points of a regular polygon, each given by its sector and uv.
 fn coordinates_at(sides: u32, kind: Coordinates, points: &[(usize, DVec2)]) -> Vec<Vec<Dual>> {
     let surface = surface_with(&polygon(sides), SurfaceKind::Gregory, kind);
     let twin = Twin::new(&surface);
-    points.iter().map(|&(sector, uv)| polygon_coordinates(&twin, face_point(&surface.mesh, 0, sector, uv))).collect()
+    points.iter().map(|&(sector, uv)| face_coordinates(&twin, face_point(&surface.mesh, 0, sector, uv))).collect()
 }
 
 fn random_points(sides: u32) -> Vec<(usize, DVec2)> {

@@ -2,12 +2,22 @@
 
 use glam::{DVec2, DVec3};
 
-use super::{SECTOR_STEPS, reciprocal, times};
+use super::SECTOR_STEPS;
+use crate::surface::calculus::{Dual, ONE, reciprocal, times};
 use crate::surface::point::FacePoint;
-use crate::surface::twin::{Dual, ONE, Twin};
+use crate::surface::twin::{Twin, domain_duals};
 
-/// The coordinates of a point in a face of five or more sides, in the order of the face's corners.
-pub(in crate::surface) fn polygon_coordinates(twin: &Twin, at: FacePoint) -> Vec<Dual> {
+/// The coordinates of a point in any face, in the order of the face's corners.
+pub(in crate::surface) fn face_coordinates(twin: &Twin, at: FacePoint) -> Vec<Dual> {
+    let (u, v) = domain_duals(at.uv);
+    match at.sides {
+        3 => vec![ONE - u - v, u, v],
+        4 => vec![times(ONE - u, ONE - v), times(u, ONE - v), times(u, v), times(ONE - u, v)],
+        _ => polygon_coordinates(twin, at),
+    }
+}
+
+fn polygon_coordinates(twin: &Twin, at: FacePoint) -> Vec<Dual> {
     let is_tabulated = twin.word(0) != 0 && at.uv.y > 0.0;
     let weight = if is_tabulated { tabulated_weight } else { computed_weight };
     let mut weights: Vec<_> = (0..at.sides).map(|corner| weight(twin, at, corner)).collect();

@@ -61,7 +61,7 @@ impl FanKind {
 pub(super) fn build(input: Input) -> Result<Tables> {
     let Input { mesh, topology, options } = input;
     let mut is_hard = creased_edges(mesh, topology, options.crease_angle);
-    let fans = Fans::new(mesh, topology, &is_hard);
+    let fans = Fans::new(mesh, topology, |side| !is_hard[topology.edge(side) as usize]);
 
     let mut tables = coordinates::directory(input);
     let face_means = tables.reserve_points(mesh.face_count())?;

@@ -3,9 +3,10 @@
 use glam::{DMat3, DVec2, DVec3, Vec4Swizzles};
 
 use super::{FanKind, MAX_POLYGON_SIDES, NONE};
-use crate::surface::coordinates::{times, twin::polygon_coordinates};
+use crate::surface::calculus::{ANY_NORMAL, Dual, ONE, normal_of, times};
+use crate::surface::coordinates::twin::face_coordinates;
 use crate::surface::point::{FacePoint, SurfacePoint};
-use crate::surface::twin::{ANY_NORMAL, Dual, ONE, Twin, domain_duals, normal_of, share, weighted};
+use crate::surface::twin::{Twin, domain_duals, share, weighted};
 
 const HEADER: u32 = super::HEADER as u32;
 const FACES: u32 = HEADER + 2;
@@ -227,7 +228,7 @@ fn triangle_or_quad(twin: &Twin, first: u32, is_quad: bool, uv: DVec2) -> DMat3 
 }
 
 fn multisided(twin: &Twin, at: FacePoint, first: u32, centre: DVec3) -> DMat3 {
-    let (coordinates, sides) = (polygon_coordinates(twin, at), at.sides as usize);
+    let (coordinates, sides) = (face_coordinates(twin, at), at.sides as usize);
     let term = |i: usize| {
         let [own, next, previous] = [i, i + 1, i + sides - 1].map(|i| coordinates[i % sides]);
         let (depth, depth_before) = (ONE - own - next, ONE - own - previous);
