@@ -10,5 +10,7 @@ mod surface;
 pub use {ash, glam};
 
 pub use error::{Error, Result};
-pub use mesh::{Displacement, Filter, HeightMap, Material, Mesh, Part, Scene, Texture, TriangleMesh, Wrap};
+#[cfg(feature = "formats")]
+pub use formats::{LoadOptions, Progress, Weld};
+pub use mesh::{Displacement, Filter, HeightMap, Material, Mesh, Part, Scene, Summary, Texture, TriangleMesh, Wrap};
 pub use surface::{Coordinates, Surface, SurfaceKind, SurfaceOptions};

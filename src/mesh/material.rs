@@ -83,6 +83,22 @@ impl HeightMap {
         }
         Ok(Self { size: [width, height], values, eight_bit: false })
     }
+
+    /// Width and height, in texels.
+    pub fn size(&self) -> [u32; 2] {
+        self.size
+    }
+
+    /// The heights, row by row from the top.
+    pub fn values(&self) -> &[f32] {
+        &self.values
+    }
+
+    /// What to tell the user if the map came from an 8-bit image and is not level.
+    pub fn warning(&self) -> Option<&'static str> {
+        (self.eight_bit && self.values.iter().any(|&value| value != self.values[0]))
+            .then_some("an 8-bit height map has only 256 levels and will show steps; use 16 bits or floats")
+    }
 }
 
 /// A colour image. The first row is at v = 1.
@@ -97,6 +113,16 @@ impl Texture {
     pub fn new(width: u32, height: u32, texels: Vec<[u8; 4]>) -> Result<Self> {
         check_image_size([width, height], texels.len())?;
         Ok(Self { size: [width, height], texels })
+    }
+
+    /// Width and height, in texels.
+    pub fn size(&self) -> [u32; 2] {
+        self.size
+    }
+
+    /// Red, green, blue and alpha, row by row from the top.
+    pub fn texels(&self) -> &[[u8; 4]] {
+        &self.texels
     }
 }
 

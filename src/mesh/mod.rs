@@ -1,12 +1,21 @@
 //! Coarse meshes: polygons, their attributes and subdivision tags. Nothing here knows a device.
 #![forbid(unsafe_code)]
 
+mod edit;
 mod material;
+#[cfg(feature = "formats")]
+mod orient;
+#[cfg(feature = "formats")]
+mod repair;
 mod samples;
 mod scene;
+mod summary;
 mod tags;
+mod terrain;
 mod topology;
 mod triangles;
+#[cfg(feature = "formats")]
+mod weld;
 
 use std::ops::Range;
 
@@ -14,9 +23,12 @@ use glam::{DVec3, Vec2, Vec3};
 
 pub use material::{Displacement, Filter, HeightMap, Material, Texture, Wrap};
 pub use scene::{Part, Scene};
+pub use summary::Summary;
 pub(crate) use tags::{BoundaryRule, INFINITELY_SHARP, Tags};
 pub(crate) use topology::{BEZIER_SIDES, Topology};
 pub use triangles::TriangleMesh;
+#[cfg(feature = "formats")]
+pub(crate) use {material::MAX_IMAGE_SIDE, repair::Mended};
 
 use crate::{Error, Result};
 
@@ -52,8 +64,7 @@ pub struct Mesh {
 impl Mesh {
     /// Makes a mesh from positions and, for each face, the indices of its vertices.
     pub fn new(positions: Vec<DVec3>, faces: impl IntoIterator<Item = impl AsRef<[u32]>>) -> Result<Self> {
-        let mut mesh =
-            Self { positions, face_starts: vec![0], materials: vec![Material::default()], ..Self::default() };
+        let mut mesh = Self { positions, ..Self::empty() };
         for face in faces {
             mesh.corners.extend_from_slice(face.as_ref());
             mesh.face_starts.push(mesh.corners.len() as u32);
@@ -84,6 +95,24 @@ impl Mesh {
     /// The vertices of each face.
     pub fn faces(&self) -> impl ExactSizeIterator<Item = &[u32]> {
         (0..self.face_count()).map(|face| self.face(face))
+    }
+
+    /// A texture coordinate for each corner of each face in turn, or none at all.
+    pub fn uvs(&self) -> &[Vec2] {
+        &self.uvs
+    }
+
+    /// A normal for each corner of each face in turn, or none at all. One that the file did not give is zero.
+    pub fn normals(&self) -> &[Vec3] {
+        &self.normals
+    }
+
+    /// The material of a face.
+    ///
+    /// # Panics
+    /// May panic if there is no such face.
+    pub fn material(&self, face: usize) -> &Material {
+        &self.materials[if self.face_materials.is_empty() { 0 } else { self.face_materials[face] as usize }]
     }
 
     /// The materials that the faces use; there is at least one.

@@ -35,8 +35,7 @@ impl Mesh {
     /// Sharpens the edges between pairs of vertices, for `catmull-clark` and `loop`. An edge stays sharp for as many
     /// subdivisions as its sharpness says; 10 or more is for ever.
     pub fn with_creases(mut self, creases: impl IntoIterator<Item = ([u32; 2], f32)>) -> Result<Self> {
-        let sides = |face: &[u32]| (0..face.len()).map(|i| [face[i], face[(i + 1) % face.len()]]).collect::<Vec<_>>();
-        let sides: rustc_hash::FxHashSet<[u32; 2]> = self.faces().flat_map(sides).collect();
+        let sides: rustc_hash::FxHashSet<[u32; 2]> = self.sides().collect();
         for ([a, b], sharpness) in creases {
             if !sides.contains(&[a, b]) && !sides.contains(&[b, a]) {
                 return Err(Error::Invalid(format!("crease {a}-{b}: no edge joins these vertices")));

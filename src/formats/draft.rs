@@ -1,0 +1,127 @@
+//! A mesh as a file gives it, and the decision of how much of it to weld and mend.
+
+use glam::DAffine3;
+
+use super::text::Parsed;
+use super::{LoadOptions, Weld};
+use crate::mesh::{MAX_FACES, MAX_SIDES, Mended, Topology};
+use crate::{Mesh, Part, SurfaceKind};
+
+/// Its indices are in range and its numbers finite, but it may have no faces, or faces of under three sides.
+pub(super) struct Draft {
+    pub mesh: Mesh,
+    pub transforms: Vec<DAffine3>,
+    /// The format gives UVs and normals indices of their own, so two vertices in one place are the author's choice.
+    pub may_be_cage: bool,
+    /// The first corner of each object but the first.
+    object_starts: Vec<usize>,
+}
+
+/// What may be changed in a mesh.
+#[derive(Clone, Copy, PartialEq)]
+enum Liberty {
+    /// Nothing: it is certainly a cage, and any change to its topology would change the limit surface.
+    None,
+    /// It is taken for a cage only for lack of other orders. Plain faults are mended, but poles of collapsed quads stay.
+    Faults,
+    All,
+}
+
+impl Draft {
+    pub fn new(mesh: Mesh) -> Self {
+        Self { mesh, transforms: vec![DAffine3::IDENTITY], may_be_cage: false, object_starts: Vec::new() }
+    }
+
+    /// The faces from here on are not welded to those before.
+    pub fn begin_object(&mut self) {
+        self.object_starts.push(self.mesh.corners.len());
+    }
+
+    /// Makes a face of the corners that were pushed since the last.
+    pub fn end_face(&mut self) -> Parsed<()> {
+        let mesh = &mut self.mesh;
+        check_side_count(mesh.corners.len() - mesh.face_starts[mesh.face_count()] as usize)?;
+        check_face_count(mesh.face_count() + 1)?;
+        mesh.face_starts.push(u32::try_from(mesh.corners.len()).map_err(|_| "more than 2^32 corners in all")?);
+        Ok(())
+    }
+
+    /// `None` if no face is left.
+    pub fn finish(mut self, options: &LoadOptions, mended: &mut Mended) -> Option<Part> {
+        let objects = if options.weld == Weld::Auto { self.vertex_objects() } else { Vec::new() };
+        let mesh = &mut self.mesh;
+        mended.degenerate += mesh.retain_faces(|_, face| face.len() >= 3);
+
+        let surface = options.surface.resolve(mesh);
+        let is_exact = matches!(surface, SurfaceKind::CatmullClark | SurfaceKind::Loop);
+        let is_cage = self.may_be_cage && (is_exact || surface == SurfaceKind::Gregory);
+        let liberty = match options.surface {
+            _ if !is_cage || !is_exact || options.weld == Weld::On => Liberty::All,
+            SurfaceKind::Auto if !mesh.tags.present => Liberty::Faults,
+            _ => Liberty::None,
+        };
+        let joined = match options.weld {
+            _ if mesh.is_terrain => Vec::new(),
+            Weld::Auto if is_cage => Vec::new(),
+            Weld::Off => Vec::new(),
+            Weld::Auto | Weld::On => mesh.weld(&objects),
+        };
+
+        if !mesh.bezier_nets.is_empty() {
+            mesh.orient(&Topology::new(mesh));
+        } else if liberty != Liberty::None {
+            let topology = mesh.repair(liberty == Liberty::Faults, mended);
+            if options.weld == Weld::Auto && !mesh.tags.present {
+                mesh.part_touching_solids(&topology, &joined);
+            }
+        }
+        (mesh.face_count() > 0).then_some(Part { mesh: self.mesh, transforms: self.transforms })
+    }
+
+    /// For each vertex the first object that uses it; empty if there is only one.
+    fn vertex_objects(&self) -> Vec<u32> {
+        let corners = &self.mesh.corners;
+        if self.object_starts.iter().all(|&start| start == 0) {
+            return Vec::new();
+        }
+        let (mut objects, mut end) = (vec![0; self.mesh.positions.len()], corners.len());
+        for (object, &start) in self.object_starts.iter().enumerate().rev() {
+            corners[start..end].iter().for_each(|&vertex| objects[vertex as usize] = object as u32 + 1);
+            end = start;
+        }
+        corners[..end].iter().for_each(|&vertex| objects[vertex as usize] = 0);
+        objects
+    }
+}
+
+pub(super) fn check_face_count(faces: usize) -> Parsed<()> {
+    match faces {
+        0..=MAX_FACES => Ok(()),
+        _ => Err(format!("{faces} faces are more than the limit of {MAX_FACES}")),
+    }
+}
+
+pub(super) fn check_side_count(sides: usize) -> Parsed<()> {
+    match sides {
+        0..=MAX_SIDES => Ok(()),
+        _ => Err(format!("a face of {sides} sides is past the limit of {MAX_SIDES}")),
+    }
+}
+
+/// Refuses a count from a header if that many things of at least `each` bytes do not fit in what is left of the file.
+pub(super) fn check_fits(count: usize, what: &str, each: usize, left: usize) -> Parsed<()> {
+    if count.saturating_mul(each) > left || count > u32::MAX as usize {
+        return Err(format!(
+            "the header promises {count} {what}, which {left} bytes cannot hold; is the file cut short?"
+        ));
+    }
+    Ok(())
+}
+
+/// A vertex index, counted from 0.
+pub(super) fn check_index(index: usize, vertices: usize) -> Parsed<u32> {
+    if index >= vertices {
+        return Err(format!("vertex index {index} is out of range; there are {vertices} vertices"));
+    }
+    Ok(index as u32)
+}

@@ -1,0 +1,128 @@
+//! From a path to a scene: picks the reader, then has what it read welded and mended.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use super::draft::Draft;
+use super::source::{self, Source};
+use super::text::Parsed;
+use super::{Progress, bpt, extension, gltf, images, obj, off, ply, stl};
+use crate::mesh::Mended;
+use crate::named::named_enum;
+use crate::{Error, Mesh, Part, Result, Scene, SurfaceKind};
+
+named_enum! {
+    /// Whether vertices at identical positions are joined. UV seams and hard normals survive either way.
+    pub enum Weld {
+        /// An OBJ cage keeps its own indices for subdivision. Anything else is joined within each object, and solids
+        /// that only touch stay apart.
+        Auto = "auto",
+        /// Everywhere, across objects too.
+        On = "on",
+        /// Never.
+        Off = "off",
+    }
+}
+
+/// How to read a model.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct LoadOptions {
+    /// Whether vertices at identical positions are joined.
+    pub weld: Weld,
+    /// The surface that the model is for. It decides whether an OBJ file is a cage, whose topology is not to be touched.
+    pub surface: SurfaceKind,
+    /// Hears how far loading has come.
+    pub progress: Progress,
+}
+
+type Reader = fn(&[u8], &mut Source) -> Parsed<Vec<Draft>>;
+
+fn reader(path: &Path) -> Result<Reader> {
+    Ok(match extension(path).as_str() {
+        "obj" => |bytes, source| Ok(vec![obj::read(bytes, source)?]),
+        "ply" => |bytes, source| Ok(vec![ply::read(bytes, source)?]),
+        "stl" => |bytes, source| Ok(vec![stl::read(bytes, source)?]),
+        "off" => |bytes, source| Ok(vec![off::read(bytes, source)?]),
+        "bpt" => |bytes, source| Ok(vec![bpt::read(bytes, source)?]),
+        "gltf" | "glb" => gltf::read,
+        "png" | "tif" | "tiff" | "exr" | "jpg" | "jpeg" | "bmp" | "tga" => images::read_terrain,
+        _ => {
+            let known = ".obj, .gltf, .glb, .ply, .stl, .off, .bpt, a height map (.png, .tif, .exr) or sample:NAME";
+            return Err(Error::file(path, format!("unknown kind of model; use {known}")));
+        }
+    })
+}
+
+impl Scene {
+    /// Reads an OBJ, glTF, GLB, PLY, STL, OFF or BPT file, by its extension. An image becomes a terrain, and
+    /// `sample:NAME` is [`Mesh::sample`]. Materials and textures are looked for beside the file; no URL is fetched.
+    pub fn load(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Self> {
+        let path = path.as_ref();
+        if let Some(name) = path.to_str().and_then(|path| path.strip_prefix("sample:")) {
+            return Mesh::sample(name).map(Self::from);
+        }
+        let file = source::open(path).map_err(|error| Error::file(path, source::describe(&error)))?;
+        reader(path)?;
+        check_header(path, file).map_err(|cause| Error::file(path, cause))?;
+        Self::load_with(path, options, |path| source::read(path).or_else(|error| source::read_any_case(path, error)))
+    }
+
+    /// Like [`Scene::load`] for files that are not on a disk: `read` is asked for the model and for each file that it
+    /// names, and nothing else is opened.
+    pub fn load_with(
+        path: impl AsRef<Path>,
+        options: &LoadOptions,
+        read: impl Fn(&Path) -> io::Result<Vec<u8>>,
+    ) -> Result<Self> {
+        let path = path.as_ref();
+        let reader = reader(path)?;
+        let bytes = read(path).map_err(|error| Error::file(path, source::describe(&error)))?;
+        let source = Source::new(path, &options.progress, &read);
+        let scene = assemble(reader, bytes, source, options).map_err(|cause| Error::file(path, cause))?;
+        options.progress.report(1.0);
+        Ok(scene)
+    }
+}
+
+impl Mesh {
+    /// [`Scene::load`] with the default options, and with every instance copied into one mesh. Warnings go to the log.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let scene = Scene::load(path, &LoadOptions::default())?;
+        for warning in &scene.warnings {
+            log::warn!("{}: {warning}", path.display());
+        }
+        scene.into_mesh().map_err(|error| Error::file(path, error))
+    }
+}
+
+/// Refuses a model that is past the limits by its header, before gigabytes of it are read.
+fn check_header(path: &Path, file: File) -> Parsed<()> {
+    let (mut head, size) = (Vec::new(), file.metadata().map_or(0, |metadata| metadata.len()));
+    file.take(1 << 16).read_to_end(&mut head).map_err(|error| source::describe(&error))?;
+    match extension(path).as_str() {
+        "ply" => ply::check_header(&head),
+        "stl" => stl::check_header(&head, size),
+        _ => Ok(()),
+    }
+}
+
+fn assemble(reader: Reader, bytes: Vec<u8>, mut source: Source, options: &LoadOptions) -> Parsed<Scene> {
+    source::check_content(&bytes)?;
+    let drafts = reader(&bytes, &mut source)?;
+    drop(bytes);
+
+    let mut mended = Mended::default();
+    let parts: Vec<Part> = drafts.into_iter().filter_map(|draft| draft.finish(options, &mut mended)).collect();
+    if parts.is_empty() {
+        return Err(match mended.degenerate {
+            0 => "there are no faces; points and lines alone make no surface".into(),
+            _ => "every face is degenerate, with fewer than three different vertices".into(),
+        });
+    }
+    let mut warnings = source.into_warnings();
+    warnings.extend(mended.warning());
+    Ok(Scene { parts, warnings })
+}

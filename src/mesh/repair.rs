@@ -1,0 +1,141 @@
+//! Mends or drops degenerate and repeated faces. Tags follow the faces.
+
+use rustc_hash::FxHashSet;
+
+use super::{Mesh, Topology};
+
+/// How many faces had each fault.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Mended {
+    /// Dropped, for having no three different vertices.
+    pub degenerate: usize,
+    /// Kept, without the corners that repeated others.
+    pub shortened: usize,
+    /// Dropped, for being the same as an earlier face.
+    pub repeated: usize,
+    /// Turned to agree with their neighbours.
+    pub turned: usize,
+}
+
+impl Mended {
+    pub fn warning(&self) -> Option<String> {
+        let faults = [
+            ("dropped", self.degenerate, "degenerate ", ""),
+            ("dropped", self.repeated, "repeated ", ""),
+            ("mended", self.shortened, "", " with repeated vertices"),
+            ("turned", self.turned, "", " wound against the rest"),
+        ];
+        let describe = |(verb, count, before, after): (&str, usize, &str, &str)| {
+            (count > 0).then(|| format!("{verb} {count} {before}face{}{after}", if count == 1 { "" } else { "s" }))
+        };
+        Some(faults.into_iter().filter_map(describe).collect::<Vec<_>>().join(", ")).filter(|text| !text.is_empty())
+    }
+}
+
+impl Mesh {
+    /// Mends a mesh of polygons, and returns its new topology. With `keep_poles`, a face keeps sides of no length.
+    ///
+    /// A face of no area whose vertices differ stays, because it may be all that closes a T-junction. So does a face
+    /// that repeats another backwards: that is how two-sided sheets and solids in contact are made.
+    pub(crate) fn repair(&mut self, keep_poles: bool, mended: &mut Mended) -> Topology {
+        let face_count = self.face_count();
+        mended.degenerate += self.rewrite_faces(|_, face, kept| {
+            kept.extend((0..face.len()).filter(|&i| face[i] != *face.get(i + 1).unwrap_or(&face[0])));
+            let lap = first_lap(face, kept);
+            let is_fold = matches!(kept[..lap], [a, b, c, d] if face[a] == face[c] || face[b] == face[d]);
+            if lap < 3 || is_fold {
+                kept.clear();
+            } else if keep_poles && lap == kept.len() {
+                kept.clear();
+                kept.extend(0..face.len());
+            } else {
+                kept.truncate(lap);
+                mended.shortened += usize::from(lap < face.len());
+            }
+        });
+
+        let mut topology = Topology::new(self);
+        // Every side of a repeated face runs the same way as another, so only faces without a twin need be compared.
+        let suspects: Vec<bool> = (0..self.face_count())
+            .map(|face| self.face_corners(face).all(|corner| topology.twin(corner as u32).is_none()))
+            .collect();
+        let mut seen = FxHashSet::default();
+        let repeated = self.retain_faces(|index, face| !suspects[index] || seen.insert(from_least_side(face)));
+        mended.repeated += repeated;
+        if repeated > 0 {
+            topology = Topology::new(self);
+        }
+        let turned = self.orient(&topology);
+        mended.turned += turned;
+
+        if !self.tags.creases.is_empty() && (self.face_count() < face_count || !keep_poles) {
+            let sides: FxHashSet<[u32; 2]> = self.sides().collect();
+            self.tags.creases.retain(|&([a, b], _)| sides.contains(&[a, b]) || sides.contains(&[b, a]));
+        }
+        if turned > 0 { Topology::new(self) } else { topology }
+    }
+
+    /// Keeps the polygons for whose index and vertices `keep` holds, and returns how many were dropped.
+    pub(crate) fn retain_faces(&mut self, mut keep: impl FnMut(usize, &[u32]) -> bool) -> usize {
+        let Some(first) = (0..self.face_count()).find(|&face| !keep(face, self.face(face))) else { return 0 };
+        self.rewrite_faces(|index, face, kept| {
+            if index < first || index > first && keep(index, face) {
+                kept.extend(0..face.len());
+            }
+        })
+    }
+
+    /// `choose` lists in ascending order which of a face's corners stay; a face with none is dropped. Returns how many were.
+    fn rewrite_faces(&mut self, mut choose: impl FnMut(usize, &[u32], &mut Vec<usize>)) -> usize {
+        let starts = std::mem::replace(&mut self.face_starts, vec![0]);
+        let (mut kept, mut dropped, mut end) = (Vec::new(), Vec::new(), 0);
+        for (face, range) in starts.windows(2).enumerate() {
+            let start = range[0] as usize;
+            kept.clear();
+            choose(face, &self.corners[start..range[1] as usize], &mut kept);
+            if kept.is_empty() {
+                dropped.push(face as u32);
+                continue;
+            }
+            for corner in kept.iter().map(|offset| start + offset) {
+                if corner != end {
+                    move_within(&mut self.corners, corner, end);
+                    move_within(&mut self.uvs, corner, end);
+                    move_within(&mut self.normals, corner, end);
+                }
+                end += 1;
+            }
+            move_within(&mut self.face_materials, face, face - dropped.len());
+            self.face_starts.push(end as u32);
+        }
+        self.corners.truncate(end);
+        self.uvs.truncate(end);
+        self.normals.truncate(end);
+        self.face_materials.truncate(self.face_count());
+        self.tags
+            .holes
+            .retain_mut(|hole| dropped.binary_search(hole).map_err(|before| *hole -= before as u32).is_err());
+        dropped.len()
+    }
+}
+
+/// Does nothing to an attribute that the mesh lacks.
+fn move_within<T: Copy>(list: &mut [T], from: usize, to: usize) {
+    if let Some(&value) = list.get(from) {
+        list[to] = value;
+    }
+}
+
+/// How many of `corners` make one lap, where they go round the same vertices several times; otherwise all.
+fn first_lap(face: &[u32], corners: &[usize]) -> usize {
+    let vertex = |i: usize| face[corners[i]];
+    let repeats =
+        |&lap: &usize| corners.len().is_multiple_of(lap) && (lap..corners.len()).all(|i| vertex(i) == vertex(i - lap));
+    (1..corners.len()).find(|&i| vertex(i) == vertex(0)).filter(repeats).unwrap_or(corners.len())
+}
+
+/// The same list for a face whichever corner it starts at.
+fn from_least_side(face: &[u32]) -> Vec<u32> {
+    let first = (0..face.len()).min_by_key(|&i| (face[i], face[(i + 1) % face.len()])).unwrap_or(0);
+    [&face[first..], &face[..first]].concat()
+}

@@ -1,0 +1,120 @@
+//! Joins vertices at identical positions. UVs and normals belong to corners, so seams and hard edges survive.
+
+use glam::DVec3;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::{Mesh, Topology};
+
+impl Mesh {
+    /// Joins the vertices that have the same position and the same entry in `objects`, which may be empty. The first of
+    /// each set stays, in its old order. Returns for each vertex whether it stands for several; empty if none does.
+    pub(crate) fn weld(&mut self, objects: &[u32]) -> Vec<bool> {
+        let mut numbers =
+            FxHashMap::with_capacity_and_hasher(self.positions.len().min(self.face_count()), FxBuildHasher);
+        let (mut joined, mut renumbered) = (Vec::new(), Vec::with_capacity(self.positions.len()));
+        for vertex in 0..self.positions.len() {
+            let position = self.positions[vertex];
+            // Adding zero turns -0 into 0. Round numbers differ only in their high bits, which the hasher mixes poorly.
+            let bits = (position + 0.0).to_array().map(f64::to_bits).map(|bits| bits ^ bits >> 32);
+            let key = (bits[0], bits[1], bits[2], objects.get(vertex).copied().unwrap_or(0));
+            let number = *numbers.entry(key).or_insert(joined.len() as u32);
+            match joined.get_mut(number as usize) {
+                Some(joined) => *joined = true,
+                None => {
+                    self.positions[number as usize] = position;
+                    joined.push(false);
+                }
+            }
+            renumbered.push(number);
+        }
+        if joined.len() == self.positions.len() {
+            return Vec::new();
+        }
+        self.positions.truncate(joined.len());
+        self.positions.shrink_to_fit();
+
+        let creases = self.tags.creases.iter_mut().flat_map(|(edge, _)| edge);
+        let tagged = creases.chain(self.tags.corners.iter_mut().map(|(vertex, _)| vertex));
+        for vertex in self.corners.iter_mut().chain(self.bezier_nets.as_flattened_mut()).chain(tagged) {
+            *vertex = renumbered[*vertex as usize];
+        }
+        joined
+    }
+
+    /// Undoes welding where it fused solids that only touch, at a point, along edges or face to face: a `joined` vertex
+    /// becomes one for each fan of faces round it. The mesh must have no tags, and `topology` is stale afterwards.
+    pub(crate) fn part_touching_solids(&mut self, topology: &Topology, joined: &[bool]) {
+        if joined.is_empty() {
+            return;
+        }
+        let mut fans = DisjointSets((0..self.corners.len() as u32).collect());
+        let mut glue = |a: u32, b: u32| {
+            let ends = |side: u32| match topology.is_forward(side) {
+                true => [side, topology.next(side)],
+                false => [topology.next(side), side],
+            };
+            ends(a).into_iter().zip(ends(b)).for_each(|(a, b)| fans.join(a, b));
+        };
+        for edge in 0..topology.edge_count() {
+            let sides = topology.edge_sides(edge);
+            match (sides.len() > 2).then(|| self.wedges(topology, sides)).flatten() {
+                Some(wedges) => wedges.chunks(2).for_each(|pair| glue(pair[0], pair[1])),
+                None => sides.windows(2).for_each(|pair| glue(pair[0], pair[1])),
+            }
+        }
+        for vertex in (0..joined.len() as u32).filter(|&vertex| joined[vertex as usize]) {
+            // A fan is named by its first corner, so that corner has its vertex before the others ask for it.
+            for &corner in topology.vertex_corners(vertex).iter().skip(1) {
+                let first = fans.find(corner);
+                self.corners[corner as usize] = if first == corner {
+                    self.positions.push(self.positions[vertex as usize]);
+                    self.positions.len() as u32 - 1
+                } else {
+                    self.corners[first as usize]
+                };
+            }
+        }
+    }
+
+    /// Orders the sides along an edge so that each two in turn enclose a wedge of solid, if they do.
+    fn wedges(&self, topology: &Topology, sides: &[u32]) -> Option<Vec<u32>> {
+        /// In radians. Of two faces that lie on each other, the one that closes a wedge must come first.
+        const TIE_BREAK: f64 = 1e-4;
+        let position = |corner: u32| self.positions[self.corners[corner as usize] as usize];
+        let sign = |side: u32| if topology.is_forward(side) { 1.0 } else { -1.0 };
+        let axis = ((position(topology.next(sides[0])) - position(sides[0])) * sign(sides[0])).try_normalize()?;
+        let x = axis.any_orthonormal_vector();
+        // Turning about the axis, one enters a solid through a backward side and leaves it through a forward one.
+        let angle = |side: u32| {
+            let into_face: DVec3 = self.area_vector(topology.face(side) as usize).cross(axis) * sign(side);
+            let angle = into_face.dot(axis.cross(x)).atan2(into_face.dot(x)) - TIE_BREAK * sign(side);
+            angle.rem_euclid(std::f64::consts::TAU)
+        };
+        let mut around: Vec<(f64, u32)> = sides.iter().map(|&side| (angle(side), side)).collect();
+        around.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut around: Vec<u32> = around.into_iter().map(|(_, side)| side).collect();
+        if topology.is_forward(around[0]) {
+            around.rotate_left(1);
+        }
+        let is_wedge = |pair: &[u32]| matches!(*pair, [a, b] if !topology.is_forward(a) && topology.is_forward(b));
+        around.chunks(2).all(is_wedge).then_some(around)
+    }
+}
+
+/// Each set is named by its least member.
+struct DisjointSets(Vec<u32>);
+
+impl DisjointSets {
+    fn find(&mut self, mut member: u32) -> u32 {
+        while self.0[member as usize] != member {
+            self.0[member as usize] = self.0[self.0[member as usize] as usize];
+            member = self.0[member as usize];
+        }
+        member
+    }
+
+    fn join(&mut self, a: u32, b: u32) {
+        let (a, b) = (self.find(a), self.find(b));
+        self.0[a.max(b) as usize] = a.min(b);
+    }
+}
