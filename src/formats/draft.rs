@@ -2,6 +2,7 @@
 
 use glam::DAffine3;
 
+use super::source::Source;
 use super::text::Parsed;
 use super::{LoadOptions, Weld};
 use crate::mesh::{MAX_FACES, MAX_SIDES, Mended, Topology};
@@ -47,7 +48,7 @@ impl Draft {
     }
 
     /// `None` if no face is left.
-    pub fn finish(mut self, options: &LoadOptions, mended: &mut Mended) -> Option<Part> {
+    pub fn finish(mut self, options: &LoadOptions, mended: &mut Mended, source: &mut Source) -> Option<Part> {
         let objects = if options.weld == Weld::Auto { self.vertex_objects() } else { Vec::new() };
         let mesh = &mut self.mesh;
         mended.degenerate += mesh.retain_faces(|_, face| face.len() >= 3);
@@ -61,8 +62,12 @@ impl Draft {
             _ => Liberty::None,
         };
         let joined = match options.weld {
-            _ if mesh.is_terrain => Vec::new(),
-            Weld::Auto if is_cage => Vec::new(),
+            Weld::Auto if is_cage => {
+                if !mesh.tags.present && is_in_pieces(mesh) {
+                    source.warn("the cage is in many pieces that meet but share no vertices; `--weld on` joins them");
+                }
+                Vec::new()
+            }
             Weld::Off => Vec::new(),
             Weld::Auto | Weld::On => mesh.weld(&objects),
         };
@@ -91,6 +96,15 @@ impl Draft {
         }
         corners[..end].iter().for_each(|&vertex| objects[vertex as usize] = 0);
         objects
+    }
+}
+
+/// Whether a cage was probably exported face by face. A connected one has about four corners to a vertex.
+fn is_in_pieces(mesh: &Mesh) -> bool {
+    2 * mesh.positions.len() > mesh.corners.len() && {
+        let mut welded = mesh.clone();
+        welded.weld(&[]);
+        2 * welded.positions.len() <= mesh.positions.len()
     }
 }
 

@@ -115,7 +115,8 @@ fn assemble(reader: Reader, bytes: Vec<u8>, mut source: Source, options: &LoadOp
     drop(bytes);
 
     let mut mended = Mended::default();
-    let parts: Vec<Part> = drafts.into_iter().filter_map(|draft| draft.finish(options, &mut mended)).collect();
+    let parts: Vec<Part> =
+        drafts.into_iter().filter_map(|draft| draft.finish(options, &mut mended, &mut source)).collect();
     if parts.is_empty() {
         return Err(match mended.degenerate {
             0 => "there are no faces; points and lines alone make no surface".into(),

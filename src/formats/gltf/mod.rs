@@ -58,6 +58,9 @@ pub(super) fn read(bytes: &[u8], source: &mut Source) -> Parsed<Vec<Draft>> {
     singles.mesh.materials.clear();
     for (index, transforms) in used() {
         let mesh = reader.mesh(index, &mut || meter.step())?;
+        if mesh.face_count() == 0 {
+            continue;
+        }
         // A flattened instance has no inverse to carry its normals, and a mirrored one would be drawn inside out.
         let with_sign = |sign: i8| {
             let has_sign = |transform: &&DAffine3| {

@@ -125,7 +125,7 @@ impl Map {
         let mut map =
             Self { name: String::new(), scale: Vec2::ONE, offset: Vec2::ZERO, clamp: false, base_and_gain: None };
         loop {
-            let name = line.remainder();
+            let from_here = line.clone();
             match line.word("the image's name")? {
                 b"-s" => map.scale = read_pair(line, Vec2::ONE),
                 b"-o" => map.offset = read_pair(line, Vec2::ZERO),
@@ -134,7 +134,7 @@ impl Map {
                 b"-clamp" => map.clamp = line.next() == Some(b"on"),
                 b"-blendu" | b"-blendv" | b"-bm" | b"-boost" | b"-cc" | b"-colorspace" | b"-imfchan" | b"-texres"
                 | b"-type" => _ = line.next(),
-                _ => return Ok(Self { name: without_comment(&name).into(), ..map }),
+                _ => return Ok(Self { name: without_comment(&from_here.remainder()).into(), ..map }),
             }
         }
     }

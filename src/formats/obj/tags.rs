@@ -143,3 +143,41 @@ impl TagReader {
         Ok(self.tags)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{LoadOptions, Scene, SurfaceKind};
+
+    /// Two quads side by side, each with its own copy of the edge between them, after a face that is only a line.
+    const QUADS: &str = "v 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\nv 1 0 0\nv 2 0 0\nv 2 1 0\nv 1 1 0\n\
+                         f 1 2\nf 1 2 3 4\nf 5 6 7 8\n";
+
+    fn tags(tags: &str, surface: SurfaceKind) -> Tags {
+        let options = LoadOptions { surface, ..LoadOptions::default() };
+        let scene = Scene::load_with("cage.obj", &options, |_| Ok(format!("{tags}\n{QUADS}").into())).unwrap();
+        scene.into_mesh().unwrap().tags
+    }
+
+    #[test]
+    fn every_tag_is_read() {
+        let text = "t crease 4/2/0 0 1 2 1 1.5 99\nt crease 4/1/0 4 5 5 6 -1\nt corner 2/1/0 0 3 2\nt hole 2/0/0 1 2\n\
+                    t interpolateboundary 1/0/0 2\nt creasemethod 0/0/1 chaikin\nt smoothtriangles 0/0/1 smooth";
+        let expected = Tags {
+            creases: vec![([0, 1], 1.5), ([2, 1], INFINITELY_SHARP), ([4, 5], 0.0), ([5, 6], 0.0)],
+            corners: vec![(0, 2.0), (3, 2.0)],
+            holes: vec![0, 1],
+            boundary: BoundaryRule::EdgesOnly,
+            chaikin: true,
+            smooth_triangles: true,
+            present: true,
+        };
+        assert_eq!(tags(text, SurfaceKind::Auto), expected);
+    }
+
+    #[test]
+    fn tags_follow_welded_vertices_and_dropped_faces() {
+        let found = tags("t crease 2/1/0 6 7 3\nt corner 1/1/0 4 2\nt hole 2/0/0 0 2", SurfaceKind::Flat);
+        assert_eq!((found.creases, found.corners, found.holes), (vec![([5, 2], 3.0)], vec![(1, 2.0)], vec![1]));
+    }
+}
