@@ -24,7 +24,7 @@ impl Mesh {
     /// | `mixed` | faces of every size from three to eight sides |
     /// | `icosahedron` | triangles, for `pn` and `loop` |
     /// | `gear` | semi-sharp and infinitely sharp creases |
-    /// | `lattice` | a pierced and twisted shell |
+    /// | `lattice` | a pierced shell with twelve flared funnels |
     /// | `vase` | bicubic Bézier patches, some with a collapsed side |
     /// | `rock` | a displaced cage with UV seams |
     /// | `terrain` | a height map of mountains |

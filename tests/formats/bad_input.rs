@@ -2,9 +2,11 @@
 
 use std::fs;
 
+use image::{DynamicImage, ImageBuffer, ImageFormat, Rgb};
 use proptest::prelude::*;
 use proptest::sample::Index;
 
+use super::images::encode;
 use super::writing::{EXTENSIONS, strips};
 use super::*;
 
@@ -134,6 +136,20 @@ proptest! {
             // OBJ has no counts by which a cut could be seen.
             let outcome = load_files(&[(&name, &bytes[..cut.index(bytes.len())])], &LoadOptions::default());
             prop_assert!(outcome.is_err() || name == "a.obj", "{}", name);
+        }
+    }
+
+    #[test]
+    fn damaged_images_never_panic(damages in prop::collection::vec(edits(), 10)) {
+        let ramp = ImageBuffer::from_fn(4, 3, |x, y| Rgb([x as f32 / 4.0, y as f32, 0.0]));
+        let grey = DynamicImage::from(ramp.clone()).into_luma16();
+        let files = [
+            ("a.exr", encode(ramp, ImageFormat::OpenExr)),
+            ("a.png", encode(grey.clone(), ImageFormat::Png)),
+            ("a.tif", encode(grey, ImageFormat::Tiff)),
+        ];
+        for (name, bytes) in files {
+            damages.iter().for_each(|edits| assert_valid_or_refused(name, &damage(bytes.clone(), edits)));
         }
     }
 

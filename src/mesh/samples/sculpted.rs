@@ -63,9 +63,9 @@ pub(super) fn gear() -> Result<Mesh> {
     cage.into_mesh()?.with_creases(creases)
 }
 
-/// A hollow ball with a twisted funnel through each of its faces.
+/// A hollow ball, pierced through each hexagon and with a flared funnel on each pentagon.
 pub(super) fn lattice() -> Result<Mesh> {
-    const INNER_RADIUS: f64 = 0.8;
+    const INNER_RADIUS: f64 = 0.87;
     let ball = polyhedra::ball();
     let inner_points = ball.points.iter().map(|&point| point * INNER_RADIUS);
     let mut cage = Cage { points: ball.points.iter().copied().chain(inner_points).collect(), faces: Vec::new() };
@@ -75,14 +75,14 @@ pub(super) fn lattice() -> Result<Mesh> {
         // The width, the distance from the centre and the twist in radians of each ring. Pentagons flare outward.
         let rings: &[(f64, f64, f64)] = match face.len() {
             5 => &[
-                (0.62, 1.06, 0.15),
-                (0.55, 1.24, 0.4),
-                (0.86, 1.36, 0.6),
-                (0.62, 1.35, 0.6),
-                (0.3, 1.15, 0.35),
-                (0.45, 0.8, 0.0),
+                (0.7, 1.02, 0.1),
+                (0.7, 1.1, 0.25),
+                (1.3, 1.17, 0.45),
+                (1.0, 1.19, 0.45),
+                (0.45, 1.1, 0.25),
+                (0.5, 0.82, 0.0),
             ],
-            _ => &[(0.8, 0.93, 0.0), (0.72, 0.8, 0.0)],
+            _ => &[(0.84, 0.92, 0.0), (0.78, 0.82, 0.0)],
         };
         let mut last = face.clone();
         for (index, &(width, distance, twist)) in rings.iter().enumerate() {
@@ -99,7 +99,7 @@ pub(super) fn lattice() -> Result<Mesh> {
         cage.bridge(&last, &face.iter().map(|vertex| vertex + ball.points.len() as u32).collect::<Vec<_>>());
     }
     let mut mesh = cage.into_mesh()?.with_creases(creases)?;
-    mesh.materials[0].base_color = Some(Vec3::new(0.75, 0.32, 0.14));
+    mesh.materials[0].base_color = Some(Vec3::new(0.16, 0.45, 0.42));
     Ok(mesh)
 }
 
