@@ -4,15 +4,18 @@
 
 mod bezier;
 mod calculus;
+mod catmull_clark;
 mod coordinates;
 mod fans;
 mod flat;
 mod gregory;
+mod loop_subdivision;
 mod normals;
 mod outline;
 mod pn;
 #[cfg(test)]
 mod point;
+mod subdivision;
 mod tables;
 #[cfg(test)]
 mod testing;
@@ -119,7 +122,8 @@ impl Surface {
             SurfaceKind::Phong | SurfaceKind::Pn => pn::build(input),
             SurfaceKind::Bezier => bezier::build(input),
             SurfaceKind::Gregory => gregory::build(input),
-            _ => return Err(crate::Error::Unsupported(format!("there is no surface `{kind}`; use `flat`"))),
+            SurfaceKind::CatmullClark | SurfaceKind::Auto => catmull_clark::build(input),
+            SurfaceKind::Loop => loop_subdivision::build(input),
         }?;
         tables.hidden_faces.extend(&mesh.tags.holes);
         tables.hidden_faces.sort_unstable();

@@ -4,7 +4,7 @@ use glam::{DMat3, DVec2, DVec3, DVec4};
 
 use super::calculus::{Dual, ONE};
 use super::point::{FacePoint, SurfacePoint};
-use super::{Surface, SurfaceKind, bezier, flat, gregory, pn};
+use super::{Surface, SurfaceKind, bezier, catmull_clark, flat, gregory, loop_subdivision, pn, subdivision};
 
 type Deform = fn(&mut Twin, usize, u32);
 type Evaluate = fn(&Twin, FacePoint) -> SurfacePoint;
@@ -31,7 +31,8 @@ impl<'a> Twin<'a> {
             SurfaceKind::Pn => (pn::twin::deform, pn::twin::evaluate_pn),
             SurfaceKind::Bezier => (bezier::twin::deform, bezier::twin::evaluate),
             SurfaceKind::Gregory => (gregory::twin::deform, gregory::twin::evaluate),
-            other => panic!("`{other}` has a twin of its own"),
+            SurfaceKind::CatmullClark | SurfaceKind::Auto => (subdivision::twin::deform, catmull_clark::twin::evaluate),
+            SurfaceKind::Loop => (subdivision::twin::deform, loop_subdivision::twin::evaluate),
         };
         let mut points: Vec<_> = positions.iter().map(|position| position.extend(f64::NAN)).collect();
         points.resize(surface.tables.point_count as usize, DVec4::NAN);
