@@ -1,6 +1,5 @@
 //! The time that `Surface::new` takes for subdivision surfaces, at two sizes ten times apart. Set-up is linear in the
 //! number of faces if both sizes show the same throughput.
-#![expect(missing_docs, reason = "criterion's macros make public functions")]
 
 use std::f64::consts::TAU;
 
