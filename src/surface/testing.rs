@@ -86,17 +86,18 @@ pub(super) fn assert_sound(twin: &Twin, normal_tolerance: f64) {
         |side, t: f64| twin.evaluate(side_point(surface, side, if topology.is_forward(side) { t } else { 1.0 - t }));
     for edge in 0..topology.edge_count() {
         let sides = topology.edge_sides(edge);
-        let is_smooth = sides.len() == 2 && !tables.hard_edges.contains(&edge);
+        let is_smooth = sides.len() == 2 && tables.hard_edges.binary_search(&edge).is_err();
         for (&side, t) in sides[1..].iter().flat_map(|side| [0.0, 0.0625, 0.5, 0.75, 1.0].map(|t| (side, t))) {
             let (a, b) = (on_edge(sides[0], t), on_edge(side, t));
             assert!(a.position.distance(b.position) < 1e-5, "edge {edge} gapes at {t}: {a:?}, {b:?}");
             assert!(!is_smooth || a.normal.distance(b.normal) < normal_tolerance, "edge {edge} at {t}: {a:?}, {b:?}");
         }
     }
-    for vertex in (0..mesh.positions.len() as u32).filter(|vertex| !tables.hard_vertices.contains(vertex)) {
+    for vertex in (0..mesh.positions.len() as u32).filter(|vertex| tables.hard_vertices.binary_search(vertex).is_err())
+    {
         let corners = topology.vertex_corners(vertex);
         let mut sides = corners.iter().flat_map(|&corner| [corner, topology.previous(corner)]);
-        if !sides.any(|side| tables.hard_edges.contains(&topology.edge(side))) {
+        if !sides.any(|side| tables.hard_edges.binary_search(&topology.edge(side)).is_ok()) {
             let normals: Vec<_> = corners.iter().map(|&c| twin.evaluate(side_point(surface, c, 0.0)).normal).collect();
             assert!(normals.iter().all(|n| n.distance(normals[0]) < normal_tolerance), "vertex {vertex}: {normals:?}");
         }

@@ -99,7 +99,7 @@ pub(super) fn build(input: Input, default_angle: f32) -> Result<Tables> {
     tables.steps = vec![mesh.face_count() as u32, groups.fans.len() as u32];
 
     let is_split = |a: u32, b: u32| normal_point(&tables, a) != normal_point(&tables, topology.next(b));
-    let is_hard = |&edge: &u32| matches!(*topology.edge_sides(edge), [a, b] if is_split(a, b) || is_split(b, a));
+    let is_hard = |&edge: &u32| matches!(*topology.edge_sides(edge), [a, b] if topology.twin(a).is_none() || is_split(a, b) || is_split(b, a));
     tables.hard_edges = (0..topology.edge_count()).filter(is_hard).collect();
     tables.hard_vertices = groups.split_vertices();
     Ok(tables)
