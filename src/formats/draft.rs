@@ -75,9 +75,9 @@ impl Draft {
         if !mesh.bezier_nets.is_empty() {
             mesh.orient(&Topology::new(mesh));
         } else if liberty != Liberty::None {
-            let topology = mesh.repair(liberty == Liberty::Faults, mended);
+            mesh.repair(liberty == Liberty::Faults, mended);
             if options.weld == Weld::Auto && !mesh.tags.present {
-                mesh.part_touching_solids(&topology, &joined);
+                mesh.part_touching_solids(&joined);
             }
         }
         (mesh.face_count() > 0).then_some(Part { mesh: self.mesh, transforms: self.transforms })

@@ -64,7 +64,7 @@ impl<'a> Lines<'a> {
         if self.rest.is_empty() {
             return None;
         }
-        let end = self.rest.iter().position(|&byte| byte == b'\n' || byte == b'\r').unwrap_or(self.rest.len());
+        let end = memchr::memchr2(b'\n', b'\r', self.rest).unwrap_or(self.rest.len());
         let (text, ending) = self.rest.split_at(end);
         self.rest = ending.strip_prefix(b"\r\n").or(ending.get(1..)).unwrap_or_default();
         self.number += 1;
@@ -136,6 +136,14 @@ impl<'a> Line<'a> {
 
     /// Any number, NaN and the infinities included.
     pub fn number(&mut self) -> Parsed<f64> {
+        // Nearly every number is plain, and then need not be scanned twice.
+        if self.has_more()
+            && let Ok((value, length)) = fast_float2::parse_partial(self.rest)
+            && self.rest.get(length).is_none_or(|&byte| is_space(byte))
+        {
+            self.rest = &self.rest[length..];
+            return Ok(value);
+        }
         let word = self.word("a number")?;
         number(word).ok_or_else(|| format!("{} is not a number", quoted(word)))
     }

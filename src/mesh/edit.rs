@@ -33,7 +33,7 @@ impl Mesh {
 
     /// The two vertices of the side that leaves each corner.
     pub(crate) fn sides(&self) -> impl Iterator<Item = [u32; 2]> {
-        self.faces().flat_map(|face| face.iter().zip(face.iter().cycle().skip(1)).map(|(&from, &to)| [from, to]))
+        self.faces().flat_map(|face| (0..face.len()).map(|i| [face[i], *face.get(i + 1).unwrap_or(&face[0])]))
     }
 
     /// Along the face's normal, and as long as its area.

@@ -33,12 +33,11 @@ impl Mended {
 }
 
 impl Mesh {
-    /// Mends a mesh of polygons, and returns its new topology. With `keep_poles`, a face keeps sides of no length.
+    /// Mends a mesh of polygons. With `keep_poles`, a face keeps sides of no length.
     ///
     /// A face of no area whose vertices differ stays, because it may be all that closes a T-junction. So does a face
     /// that repeats another backwards: that is how two-sided sheets and solids in contact are made.
-    pub(crate) fn repair(&mut self, keep_poles: bool, mended: &mut Mended) -> Topology {
-        let face_count = self.face_count();
+    pub(crate) fn repair(&mut self, keep_poles: bool, mended: &mut Mended) {
         mended.degenerate += self.rewrite_faces(|_, face, kept| {
             kept.extend((0..face.len()).filter(|&i| face[i] != *face.get(i + 1).unwrap_or(&face[0])));
             let lap = first_lap(face, kept);
@@ -54,25 +53,44 @@ impl Mesh {
             }
         });
 
-        let mut topology = Topology::new(self);
+        // Both faults make two sides run the same way, and sound meshes are spared the cost of a topology.
+        if self.has_parallel_sides() {
+            mended.repeated += self.drop_repeated_faces();
+            mended.turned += self.orient(&Topology::new(self));
+        }
+        if !self.tags.creases.is_empty() {
+            let sides: FxHashSet<[u32; 2]> = self.sides().collect();
+            self.tags.creases.retain(|&([a, b], _)| sides.contains(&[a, b]) || sides.contains(&[b, a]));
+        }
+    }
+
+    /// Whether two sides run from the same vertex to the same vertex.
+    fn has_parallel_sides(&self) -> bool {
+        // A counting sort of the sides' ends by their starts.
+        let mut places = vec![0u32; self.positions.len()];
+        self.corners.iter().for_each(|&vertex| places[vertex as usize] += 1);
+        places.iter_mut().fold(0, |start, count| start + std::mem::replace(count, start));
+        let mut ends = vec![0; self.corners.len()];
+        self.sides().for_each(|[from, to]| {
+            ends[places[from as usize] as usize] = to;
+            places[from as usize] += 1;
+        });
+
+        let (mut last_reached_from, mut start) = (vec![u32::MAX; self.positions.len()], 0);
+        (0..).zip(places).any(|(from, end)| {
+            let ends = &ends[std::mem::replace(&mut start, end) as usize..end as usize];
+            ends.iter().any(|&to| std::mem::replace(&mut last_reached_from[to as usize], from) == from)
+        })
+    }
+
+    fn drop_repeated_faces(&mut self) -> usize {
+        let topology = Topology::new(self);
         // Every side of a repeated face runs the same way as another, so only faces without a twin need be compared.
         let suspects: Vec<bool> = (0..self.face_count())
             .map(|face| self.face_corners(face).all(|corner| topology.twin(corner as u32).is_none()))
             .collect();
         let mut seen = FxHashSet::default();
-        let repeated = self.retain_faces(|index, face| !suspects[index] || seen.insert(from_least_side(face)));
-        mended.repeated += repeated;
-        if repeated > 0 {
-            topology = Topology::new(self);
-        }
-        let turned = self.orient(&topology);
-        mended.turned += turned;
-
-        if !self.tags.creases.is_empty() && (self.face_count() < face_count || !keep_poles) {
-            let sides: FxHashSet<[u32; 2]> = self.sides().collect();
-            self.tags.creases.retain(|&([a, b], _)| sides.contains(&[a, b]) || sides.contains(&[b, a]));
-        }
-        if turned > 0 { Topology::new(self) } else { topology }
+        self.retain_faces(|index, face| !suspects[index] || seen.insert(from_least_side(face)))
     }
 
     /// Keeps the polygons for whose index and vertices `keep` holds, and returns how many were dropped.
@@ -87,12 +105,11 @@ impl Mesh {
 
     /// `choose` lists in ascending order which of a face's corners stay; a face with none is dropped. Returns how many were.
     fn rewrite_faces(&mut self, mut choose: impl FnMut(usize, &[u32], &mut Vec<usize>)) -> usize {
-        let starts = std::mem::replace(&mut self.face_starts, vec![0]);
-        let (mut kept, mut dropped, mut end) = (Vec::new(), Vec::new(), 0);
-        for (face, range) in starts.windows(2).enumerate() {
-            let start = range[0] as usize;
+        let (mut kept, mut dropped, mut next_start, mut end) = (Vec::new(), Vec::new(), 0, 0);
+        for face in 0..self.face_count() {
+            let start = std::mem::replace(&mut next_start, self.face_starts[face + 1] as usize);
             kept.clear();
-            choose(face, &self.corners[start..range[1] as usize], &mut kept);
+            choose(face, &self.corners[start..next_start], &mut kept);
             if kept.is_empty() {
                 dropped.push(face as u32);
                 continue;
@@ -106,8 +123,9 @@ impl Mesh {
                 end += 1;
             }
             move_within(&mut self.face_materials, face, face - dropped.len());
-            self.face_starts.push(end as u32);
+            self.face_starts[face + 1 - dropped.len()] = end as u32;
         }
+        self.face_starts.truncate(self.face_starts.len() - dropped.len());
         self.corners.truncate(end);
         self.uvs.truncate(end);
         self.normals.truncate(end);

@@ -1,7 +1,9 @@
 //! Joins vertices at identical positions. UVs and normals belong to corners, so seams and hard edges survive.
 
+use std::hash::BuildHasher;
+
 use glam::DVec3;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxBuildHasher;
 
 use super::{Mesh, Topology};
 
@@ -9,29 +11,37 @@ impl Mesh {
     /// Joins the vertices that have the same position and the same entry in `objects`, which may be empty. The first of
     /// each set stays, in its old order. Returns for each vertex whether it stands for several; empty if none does.
     pub(crate) fn weld(&mut self, objects: &[u32]) -> Vec<bool> {
-        let mut numbers =
-            FxHashMap::with_capacity_and_hasher(self.positions.len().min(self.face_count()), FxBuildHasher);
+        const VACANT: u32 = u32::MAX;
+        // Adding zero turns -0 into 0. Round numbers differ only in their high bits, which the hasher mixes poorly.
+        let key = |vertex: u32| {
+            let [x, y, z] = (self.positions[vertex as usize] + 0.0).to_array().map(f64::to_bits).map(|x| x ^ x >> 32);
+            (x, y, z, objects.get(vertex as usize).copied().unwrap_or(0))
+        };
+        // Open addressing over vertex numbers: a tenth of the size of a map that holds its keys, so it stays in cache.
+        let mut table = vec![VACANT; (2 * self.positions.len()).next_power_of_two()];
         let (mut joined, mut renumbered) = (Vec::new(), Vec::with_capacity(self.positions.len()));
-        for vertex in 0..self.positions.len() {
-            let position = self.positions[vertex];
-            // Adding zero turns -0 into 0. Round numbers differ only in their high bits, which the hasher mixes poorly.
-            let bits = (position + 0.0).to_array().map(f64::to_bits).map(|bits| bits ^ bits >> 32);
-            let key = (bits[0], bits[1], bits[2], objects.get(vertex).copied().unwrap_or(0));
-            let number = *numbers.entry(key).or_insert(joined.len() as u32);
-            match joined.get_mut(number as usize) {
-                Some(joined) => *joined = true,
-                None => {
-                    self.positions[number as usize] = position;
-                    joined.push(false);
-                }
+        for vertex in 0..self.positions.len() as u32 {
+            let (wanted, mask) = (key(vertex), table.len() - 1);
+            let mut slot = FxBuildHasher.hash_one(wanted) as usize & mask;
+            while table[slot] != VACANT && key(table[slot]) != wanted {
+                slot = (slot + 1) & mask;
             }
-            renumbered.push(number);
+            if table[slot] == VACANT {
+                table[slot] = vertex;
+                renumbered.push(joined.len() as u32);
+                joined.push(false);
+            } else {
+                let number = renumbered[table[slot] as usize];
+                renumbered.push(number);
+                joined[number as usize] = true;
+            }
         }
         if joined.len() == self.positions.len() {
             return Vec::new();
         }
-        self.positions.truncate(joined.len());
-        self.positions.shrink_to_fit();
+        let mut positions = vec![DVec3::ZERO; joined.len()];
+        renumbered.iter().zip(&self.positions).for_each(|(&number, &position)| positions[number as usize] = position);
+        self.positions = positions;
 
         let creases = self.tags.creases.iter_mut().flat_map(|(edge, _)| edge);
         let tagged = creases.chain(self.tags.corners.iter_mut().map(|(vertex, _)| vertex));
@@ -42,11 +52,12 @@ impl Mesh {
     }
 
     /// Undoes welding where it fused solids that only touch, at a point, along edges or face to face: a `joined` vertex
-    /// becomes one for each fan of faces round it. The mesh must have no tags, and `topology` is stale afterwards.
-    pub(crate) fn part_touching_solids(&mut self, topology: &Topology, joined: &[bool]) {
+    /// becomes one for each fan of faces round it. The mesh must have no tags.
+    pub(crate) fn part_touching_solids(&mut self, joined: &[bool]) {
         if joined.is_empty() {
             return;
         }
+        let topology = &Topology::new(self);
         let mut fans = DisjointSets((0..self.corners.len() as u32).collect());
         let mut glue = |a: u32, b: u32| {
             let ends = |side: u32| match topology.is_forward(side) {

@@ -46,14 +46,12 @@ impl<T: Copy + Default> List<T> {
     }
 
     /// From an index as written, which counts from 1 or back from the end, to one that counts from 0.
-    fn resolve(&mut self, word: &[u8], line: usize) -> Parsed<u32> {
+    #[inline]
+    fn resolve(&mut self, written: i64, line: usize) -> Parsed<u32> {
         let count = self.values.len();
-        let written = match text::integer(word) {
-            Some(0) => return Ok(ABSENT),
-            Some(written) => written,
-            None if word.is_empty() => return Ok(ABSENT),
-            None => return Err(format!("{} is not a {} index", quoted(word), self.what)),
-        };
+        if written == 0 {
+            return Ok(ABSENT);
+        }
         let index = u32::try_from(if written < 0 { count as i64 + written } else { written - 1 }).unwrap_or(ABSENT);
         if index == ABSENT {
             return Err(self.out_of_range(written));
@@ -64,6 +62,7 @@ impl<T: Copy + Default> List<T> {
         Ok(index)
     }
 
+    #[cold]
     fn out_of_range(&self, written: i64) -> String {
         format!("{} index {written} is out of range; there are {}", self.what, self.values.len())
     }
@@ -178,13 +177,13 @@ impl Reader {
         let (number, corners) = (line.number, &mut self.draft.mesh.corners);
         let first = corners.len();
         for word in line {
-            let mut indices = word.splitn(3, |&byte| byte == b'/');
-            let mut next = || indices.next().unwrap_or_default();
-            let vertex = self.positions.resolve(next(), number)?;
+            let [vertex, uv, normal] =
+                corner(word).ok_or_else(|| format!("{} is not a corner's indices", quoted(word)))?;
+            let vertex = self.positions.resolve(vertex, number)?;
             if vertex == ABSENT {
                 return Err(format!("{} names no vertex; indices start at 1", quoted(word)));
             }
-            let (uv, normal) = (self.uvs.resolve(next(), number)?, self.normals.resolve(next(), number)?);
+            let (uv, normal) = (self.uvs.resolve(uv, number)?, self.normals.resolve(normal, number)?);
             for (index, list) in [(uv, &mut self.uv_indices), (normal, &mut self.normal_indices)] {
                 if index != ABSENT {
                     list.resize(corners.len(), ABSENT);
@@ -216,6 +215,22 @@ impl Reader {
         self.draft.may_be_cage = true;
         Ok(self.draft)
     }
+}
+
+/// The indices in `vertex/uv/normal`, with 0 for one that is left out. Most of a file is these, so it is one pass.
+fn corner(word: &[u8]) -> Option<[i64; 3]> {
+    let (mut indices, mut slot, mut sign, mut size) = ([0; 3], 0, 1, 0i64);
+    for &byte in word {
+        match byte {
+            b'0'..=b'9' => size = size.checked_mul(10)?.checked_add(i64::from(byte - b'0'))?,
+            b'/' if slot < 2 => (indices[slot], slot, sign, size) = (sign * size, slot + 1, 1, 0),
+            b'-' if size == 0 && sign == 1 => sign = -1,
+            b'+' if size == 0 => {}
+            _ => return None,
+        }
+    }
+    indices[slot] = sign * size;
+    Some(indices)
 }
 
 /// Numbers the materials that faces use, and returns their names. Faces before any `usemtl` have the empty name.
