@@ -1,16 +1,41 @@
 //! Crack-free tessellation of curved surfaces on any Vulkan 1.3 device, to a stated error in pixels.
+//!
+//! A [`Mesh`] becomes a [`Surface`] without a device. A [`Renderer`] uploads it to the host's device, and each frame
+//! records the passes that tessellate it for a [`Detail`]; the [`Frame`] is then drawn from any number of views. The
+//! module [`headless`] does all of that on a device of its own.
 
 mod error;
 #[cfg(feature = "formats")]
 pub mod formats;
+pub mod headless;
 mod mesh;
+mod metric;
 mod named;
+mod patch;
+mod renderer;
+mod shaders;
 mod surface;
+mod tessellator;
+mod vk;
 
-pub use {ash, glam};
+/// The numbers of `shaders/common/constants.glsl`.
+#[allow(dead_code, reason = "some are only for the shaders")]
+mod constants {
+    include!(concat!(env!("OUT_DIR"), "/constants.rs"));
+}
+
+pub use {ash, glam, gpu_allocator};
 
 pub use error::{Error, Result};
 #[cfg(feature = "formats")]
 pub use formats::{LoadOptions, Progress, Weld};
 pub use mesh::{Displacement, Filter, HeightMap, Material, Mesh, Part, Scene, Summary, Texture, TriangleMesh, Wrap};
+pub use metric::Metric;
+pub use patch::Sectors;
+pub use renderer::{
+    Config, Detail, Fragment, Frame, Instance, Model, Pipeline, PipelineDesc, Renderer, Requirements, Shading,
+    Statistics, TriangleBuffers, View,
+};
 pub use surface::{Coordinates, Surface, SurfaceKind, SurfaceOptions};
+pub use tessellator::{Cull, ModelOptions, Spacing, Tessellator};
+pub use vk::Host;

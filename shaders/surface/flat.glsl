@@ -44,6 +44,6 @@ SurfacePoint surface_evaluate(FacePoint at) {
         }
     }
     // The tangents are parallel at a straight corner. A little of the whole face's normal settles it there.
-    vec3 own = cross(unit_or(point[1], vec3(0)), unit_or(point[2], vec3(0))) + 0.01 * unit_or(area, ANY_NORMAL);
-    return SurfacePoint(origin + point[0], unit_or(normal, unit_or(own, ANY_NORMAL)));
+    vec3 own = cross(direction_or(point[1], vec3(0)), direction_or(point[2], vec3(0))) + 0.01 * direction_or(area, ANY_NORMAL);
+    return SurfacePoint(origin + point[0], direction_or(normal, direction_or(own, ANY_NORMAL)));
 }

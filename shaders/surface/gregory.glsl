@@ -254,10 +254,10 @@ DualVector triangle_or_quad(uint first, bool is_quad, vec2 uv) {
     for (uint i = 0; i < (is_quad ? 4 : 3); i++) {
         PatchCorner corner = load_corner(first + 4 * i);
         origin = i == 0 ? corner.point : origin;
-        Dual xy = times(x, y), own = is_quad ? times(ONE - x, ONE - y) : ONE - x - y;
+        Dual xy = times(x, y), own = is_quad ? times(DUAL_ONE - x, DUAL_ONE - y) : DUAL_ONE - x - y;
         Dual inner = (is_quad ? 9.0 : 12.0) * xy, face_next = times(inner, share(x, y));
         sum += corner_term(corner, origin, own, 3.0 * (x - xy), 3.0 * (y - xy), face_next, inner - face_next);
-        Dual back = is_quad ? ONE - x : own;
+        Dual back = is_quad ? DUAL_ONE - x : own;
         x = y;
         y = back;
     }
@@ -278,8 +278,8 @@ DualVector multisided(FacePoint at, uint first, vec3 centre) {
         Dual depth = i == 0 ? polygon.others
             : i == 1 ? polygon.others - next + polygon.first
             : i + 1 == at.sides ? polygon.others - own + polygon.second
-            : ONE - own - next;
-        Dual a = share(depth_before, depth), b = ONE - a;
+            : DUAL_ONE - own - next;
+        Dual a = share(depth_before, depth), b = DUAL_ONE - a;
         Dual ribbon = times(a, depth), ribbon_before = times(b, depth_before);
         Dual ahead = times(ribbon, along), behind = times(ribbon_before, along_before);
         sum += corner_term(load_corner(first + 4 * wrapped(at.sector + i, at.sides)), centre, own,

@@ -4,6 +4,6 @@
 SurfacePoint pair_term(Corner a, Corner b, vec3 lift_a, vec3 lift_b) {
     float lead = a.weight - b.weight;
     // Mirroring the mean normal in the plane across the edge lets it follow an inflection.
-    vec3 middle = unit_or(reflect(a.normal + b.normal, unit_or(b.point - a.point, vec3(0))), vec3(0));
+    vec3 middle = direction_or(reflect(a.normal + b.normal, direction_or(b.point - a.point, vec3(0))), vec3(0));
     return SurfacePoint(0.5 * ((1.0 + lead) * lift_a + (1.0 - lead) * lift_b), 2.0 * middle);
 }

@@ -62,6 +62,11 @@ impl Displacement {
     pub fn new(map: impl Into<Arc<HeightMap>>) -> Self {
         Self { map: map.into(), scale: None, mid: 0.0, filter: Filter::Linear, wrap: Wrap::Repeat }
     }
+
+    /// The scale on a mesh whose bounds have this diagonal.
+    pub(crate) fn scale_for(&self, diagonal: f64) -> f32 {
+        self.scale.unwrap_or(0.02 * diagonal as f32)
+    }
 }
 
 /// Heights at full precision. Texel `i` has its centre at `(i + ½) / width`, and the first row is at v = 1.

@@ -14,7 +14,7 @@ mod normals;
 mod outline;
 mod pn;
 #[cfg(test)]
-mod point;
+pub(crate) mod point;
 mod subdivision;
 mod tables;
 #[cfg(test)]

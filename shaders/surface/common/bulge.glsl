@@ -97,7 +97,7 @@ SurfacePoint surface_evaluate(FacePoint at) {
             b = a;
         }
     }
-    return SurfacePoint(start.point + sum.position, unit_or(sum.normal, start.normal));
+    return SurfacePoint(start.point + sum.position, direction_or(sum.normal, start.normal));
 }
 
 #endif

@@ -4,7 +4,7 @@
 
 // A function of the domain point: its value, then its derivatives by u and by v.
 #define Dual vec3
-const Dual ONE = Dual(1, 0, 0);
+const Dual DUAL_ONE = Dual(1, 0, 0);
 
 // A vector with the same three parts, as columns.
 #define DualVector mat3
@@ -31,7 +31,7 @@ float largest_part(vec3 v) {
 }
 
 // Scales first, because the square of a length leaves the range of a float long before the length does.
-vec3 unit_or(vec3 v, vec3 fallback) {
+vec3 direction_or(vec3 v, vec3 fallback) {
     float size = largest_part(v);
     return size > 1e-30 ? normalize(v / size) : fallback;
 }

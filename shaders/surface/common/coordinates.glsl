@@ -41,10 +41,10 @@ Dual corner_weight(Polygon polygon, uint corner) {
     // distances that can vanish leaves nothing to divide by zero.
     vec3 heights = table_floats(polygon.table + corner);
     bool is_last = corner + 1 == polygon.sides;
-    Dual leaving = corner < 2 || is_last ? ONE : side_distance(polygon.uv, heights.x, heights.y);
-    Dual arriving = corner < 3 ? ONE : side_distance(polygon.uv, heights.y, heights.z);
-    Dual near = times(corner == 0 || is_last ? ONE : polygon.before, corner < 2 ? ONE : polygon.own);
-    near = times(near, corner == 1 || corner == 2 ? ONE : polygon.after);
+    Dual leaving = corner < 2 || is_last ? DUAL_ONE : side_distance(polygon.uv, heights.x, heights.y);
+    Dual arriving = corner < 3 ? DUAL_ONE : side_distance(polygon.uv, heights.y, heights.z);
+    Dual near = times(corner == 0 || is_last ? DUAL_ONE : polygon.before, corner < 2 ? DUAL_ONE : polygon.own);
+    near = times(near, corner == 1 || corner == 2 ? DUAL_ONE : polygon.after);
     return times(near, reciprocal(times(leaving, arriving)));
 }
 

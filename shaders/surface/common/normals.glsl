@@ -40,16 +40,16 @@ void find_group_normal(uint group) {
     for (uint i = 0; i < ring.y; i++) {
         uvec4 links = table_vector(LINKS + table_word(ring.x + i));
         vec3 area = load_point(header.z + links.y).xyz;
-        vec3 a = unit_or(load_point(links.z).xyz - vertex, vec3(0));
-        vec3 b = unit_or(load_point(links.w).xyz - vertex, vec3(0));
+        vec3 a = direction_or(load_point(links.z).xyz - vertex, vec3(0));
+        vec3 b = direction_or(load_point(links.w).xyz - vertex, vec3(0));
         // Weighing by angle makes the normal independent of how the faces were cut into triangles.
         float half_angle = atan(length(a - b), length(a + b) + 1e-20);
-        sum += given.w == NORMAL_COMPUTED ? half_angle * unit_or(area, vec3(0)) : area;
+        sum += given.w == NORMAL_COMPUTED ? half_angle * direction_or(area, vec3(0)) : area;
     }
-    vec3 normal = unit_or(sum, ANY_NORMAL);
+    vec3 normal = direction_or(sum, ANY_NORMAL);
     if (given.w == NORMAL_CARRIED) {
-        vec3 across = unit_or(cross(normal, load_point(ring.w).xyz - vertex), vec3(0));
-        normal = unit_or(mat3(cross(across, normal), across, normal) * uintBitsToFloat(given.xyz), normal);
+        vec3 across = direction_or(cross(normal, load_point(ring.w).xyz - vertex), vec3(0));
+        normal = direction_or(mat3(cross(across, normal), across, normal) * uintBitsToFloat(given.xyz), normal);
     } else if (given.w == NORMAL_FIXED) {
         normal = uintBitsToFloat(given.xyz);
     }

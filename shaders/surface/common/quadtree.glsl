@@ -64,7 +64,7 @@ SurfacePoint evaluate_node(uint node, vec2 uv) {
         float scale = 1.0 / max(size, 1e-30);
         vec3 du = scale * jet[1], dv = scale * jet[2];
         vec3 normal = cross(du, dv);
-        point.normal = unit_or(normal, point.normal);
+        point.normal = direction_or(normal, point.normal);
         is_sure = dot(normal, normal) > 1e-8 * (dot(du, du) + dot(dv, dv));
         inwards = max(32.0 * inwards, 1.0 / 1024.0);
     } while (!is_sure && inwards <= 1.0);

@@ -1,3 +1,67 @@
-//! The `vktess` program.
+//! The `vktess` program. It uses only the library's public API.
 
-fn main() {}
+mod bench;
+mod devices;
+mod export;
+mod inspect;
+mod options;
+mod render;
+mod report;
+mod terminal;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+const EXAMPLES: &str = "\
+Examples:
+  vktess render sample:lattice -o lattice.png
+  vktess render cage.obj -o cage.png --shading wireframe --eye 2,1,-3 --target 0,0,0
+  vktess export cage.obj -o smooth.glb --metric chord --tolerance 0.001
+  vktess render heights.png -o terrain.png --displacement-scale 0.3
+  vktess bench cage.obj --animate --json";
+
+/// Draws curved surfaces from coarse meshes on the GPU, to a stated error in pixels and without a crack.
+#[derive(Parser)]
+#[command(version, after_help = EXAMPLES, max_term_width = 120)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Draws one image, without a window
+    Render(render::Arguments),
+    /// Writes the triangles that the GPU made
+    Export(export::Arguments),
+    /// Describes a model; needs no device
+    Inspect {
+        #[command(flatten)]
+        input: options::Input,
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+    },
+    /// Times whole frames
+    Bench(bench::Arguments),
+    /// Lists the devices, and what each can run
+    Devices(devices::Arguments),
+}
+
+fn main() -> ExitCode {
+    let outcome = match Arguments::parse().command {
+        Command::Render(arguments) => render::run(&arguments),
+        Command::Export(arguments) => export::run(&arguments),
+        Command::Inspect { input, json } => input.read().and_then(|scene| inspect::run(&scene, json)),
+        Command::Bench(arguments) => bench::run(&arguments),
+        Command::Devices(arguments) => devices::run(&arguments),
+    };
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            terminal::complain("error", format!("{error:#}"));
+            ExitCode::FAILURE
+        }
+    }
+}

@@ -1,0 +1,7 @@
+// Fung 2005: each segment leaves the tangent plane at either end by no more than `tolerance` degrees.
+
+float tangent_rate(Span span) {
+    vec3 chord = unit_or(span.points[4] - span.points[0], vec3(0));
+    float sine = max(abs(dot(span.normals[0], chord)), abs(dot(span.normals[4], chord)));
+    return rate_for_angle(span, asin(min(sine, 1)));
+}

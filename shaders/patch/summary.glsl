@@ -1,0 +1,22 @@
+// What a frame needs to know of a patch's shape. It depends on the control points and not on the view.
+#ifndef SUMMARY_GLSL
+#define SUMMARY_GLSL
+#include "common/frame.glsl"
+
+// `bend` and `turn` are quadratic forms over the warped domain. If no side of a grid's cells measures more than e in
+// `bend`, no triangle of the grid strays from the surface by more than e; `turn` says the same of its normals.
+struct Summary {
+    vec4 sphere;
+    vec4 cone; // the axis of the normals, and their largest angle from it
+    vec3 bend;
+    float speed_u; // the most that the surface moves for a unit of u, before warping
+    vec3 turn;
+    float speed_v;
+};
+
+layout(set = 0, binding = BINDING_SUMMARIES, std430) WRITTEN_BY_COMPUTE buffer Summaries { Summary summaries[]; };
+
+// A form is stored as its coefficients of u², 2uv and v².
+float measure(vec3 form, vec2 step) { return abs(dot(form, vec3(step.x * step.x, 2 * step.x * step.y, step.y * step.y))); }
+
+#endif

@@ -1,0 +1,60 @@
+// The built-in shadings, in linear RGB for an sRGB target. VARIANT is 1 for the lines of a wireframe.
+#include "shading/surface.glsl"
+
+layout(location = 0) out vec4 color;
+
+// The lights move with the camera, as in a modelling program's viewport, so all of this is in the camera's frame.
+vec3 studio(vec3 base, vec3 normal, vec3 sight) {
+    const vec3 KEY = normalize(vec3(-0.45, 0.65, 0.6)), FILL = normalize(vec3(0.75, -0.1, 0.45));
+    float key = max(dot(normal, KEY) * 0.85 + 0.15, 0), fill = max(dot(normal, FILL), 0), facing = dot(normal, sight);
+    vec3 light = vec3(1.0, 0.95, 0.88) * (key * key * 0.95) + vec3(0.12, 0.15, 0.21) * fill + vec3(0.05, 0.055, 0.07) * (1.4 + normal.y);
+
+    // Schlick's rational stand-in for a power, on the reflected ray.
+    float mirror = max(2 * facing * dot(normal, KEY) - dot(sight, KEY), 0);
+    float highlight = mirror / (28 - 27 * mirror), grazing = 1 - clamp(facing, 0, 1);
+    grazing *= grazing;
+    return base * light + 0.3 * highlight * highlight + vec3(0.07, 0.09, 0.12) * (grazing * grazing);
+}
+
+// From dark blue at 0, through green, to red at 1.
+vec3 ramp(float t) {
+    vec3 encoded = clamp(1.6 - abs(4 * clamp(t, 0, 1) - vec3(3.1, 2, 0.9)), 0.12, 0.95);
+    return encoded * encoded;
+}
+
+// Mean curvature, in model radii: blue where the surface is hollow, white where it is flat, red where it bulges.
+vec3 curvature_color(vec3 normal) {
+    vec3 x = dFdx(vktess_position), y = dFdy(vktess_position), normal_x = dFdx(normal), normal_y = dFdy(normal);
+    float twice_mean = dot(cross(normal_x, y) + cross(x, normal_y), normal) / (dot(cross(x, y), normal) + 1e-30);
+    float bent = twice_mean * frame.model_radius / 8, strength = abs(bent) / (abs(bent) + 1);
+    return mix(vec3(0.85), bent > 0 ? vec3(0.9, 0.04, 0.01) : vec3(0.01, 0.1, 0.9), sqrt(strength));
+}
+
+// The reflection of parallel tubes of light. A jump in a stripe is a jump in the normal, and a kink one in curvature.
+float zebra(vec3 normal, vec3 sight) {
+    float wave = sin(asin(clamp(reflect(-sight, normal).y, -1, 1)) * 16);
+    return clamp(0.5 + wave / (fwidth(wave) + 1e-4), 0.02, 0.9);
+}
+
+vec3 shade() {
+    if (VARIANT == 1) return vec3(0.008, 0.01, 0.016);
+    if (SHADING == SHADING_MASK) return vec3(1);
+    vec3 outward = vktess_normal();
+    // Decoded from sRGB, so that the stored bytes are the usual normal map.
+    if (SHADING == SHADING_NORMALS) {
+        vec3 encoded = outward / 2 + 0.5;
+        return mix(encoded / 12.92, pow((encoded + 0.055) / 1.055, vec3(2.4)), greaterThan(encoded, vec3(0.04045)));
+    }
+
+    mat3 camera = mat3(view.right, view.up, cross(view.right, view.up));
+    vec3 normal = (gl_FrontFacing ? outward : -outward) * camera, sight = vktess_towards_eye() * camera;
+    float value = uintBitsToFloat(vktess_identity.w), plain = 0.35 + 0.65 * abs(dot(normal, sight));
+    if (SHADING == SHADING_ZEBRA) return vec3(zebra(normal, sight));
+    if (SHADING == SHADING_CURVATURE) return curvature_color(outward) * (0.6 + 0.4 * plain);
+    if (SHADING == SHADING_LEVELS) return ramp(value / 7) * plain;
+    if (SHADING == SHADING_ORDER) return ramp(value) * plain;
+    if (SHADING == SHADING_PATCHES) return (0.08 + 0.8 * fract((value + vktess_identity.y) * vec3(0.8192, 0.671, 0.5497))) * plain;
+    return studio(vktess_base_color(), normal, sight);
+}
+
+void main() { color = vec4(shade(), 1); }

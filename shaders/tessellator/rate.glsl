@@ -1,0 +1,189 @@
+// Culls a tile and asks the metric for its rates.
+//
+// A side's rate may depend only on what the tile beyond can also know: its two ends, and the patches that it lies on.
+// The rates inside are the tile's own business.
+#ifndef RATE_GLSL
+#define RATE_GLSL
+#include "metric/selected.glsl"
+#include "metric/rings.glsl"
+#include "patch/vertex.glsl"
+#include "tessellator/cull.glsl"
+#include "tessellator/tile.glsl"
+
+// Of the patches on an edge that is not manifold, so many have a say.
+const uint MOST_SHARERS = 8;
+// Where a tile reaches out of the view or close to the eye, halves soon want different rates, so it is split sooner.
+const float EARLY_SPLIT = 0.5;
+const float LARGEST_SPLAT = 16;
+
+// The surroundings of a span, in one patch.
+struct Region {
+    vec4 sphere;
+    Relief relief;
+};
+
+// A box of the warped domain, and a point of it on the displaced surface.
+Region region_round(Site site, uint index, Patch head, vec2 low, vec2 high, vec2 centre, vec3 position) {
+    Relief relief = patch_relief(index, head, low, high);
+    vec2 reach = max(high - centre, centre - low) * vec2(summaries[index].speed_u, summaries[index].speed_v);
+    // Sides rarely meet at less than 60 degrees, and where they do the margin in the speeds covers it.
+    float radius = min(sqrt(dot(reach, reach) + reach.x * reach.y), 2 * summaries[index].sphere.w + 2 * frame.largest_offset);
+    return Region(vec4(position, (radius + relief.offsets.y - relief.offsets.x) * site.instance.stretch), relief);
+}
+
+Region whole_region(Site site, uint index, Patch head) {
+    Relief relief = patch_relief(index, head, vec2(0), vec2(1));
+    return Region(patch_sphere(index, site.instance, relief), relief);
+}
+
+float extent_of(Patch head, vec2 step) { return max(largest(abs(step)), has(head, PATCH_TRIANGLE) ? abs(step.x + step.y) : 0); }
+
+// Fills in what a patch knows of a span. `step` leads from end to end before warping.
+void describe(inout Span span, Site site, uint index, Patch head, vec2 step, Region region) {
+    Summary summary = summaries[index];
+    float stretch = site.instance.stretch;
+    span.extent = extent_of(head, step);
+    span.size = min(dot(abs(step), vec2(summary.speed_u, summary.speed_v)), 2 * summary.sphere.w * span.extent) * stretch;
+    span.pixel = smallest_pixel(region.sphere, site.instance);
+    span.bend = measure(summary.bend, step) * stretch;
+    span.turn = measure(summary.turn, step);
+    span.relief = region.relief;
+    if (!DISPLACED) return;
+
+    mat4x2 uvs = patch_uvs[index];
+    vec2 size = vec2(materials[links[index].material].map_size);
+    vec2 u = (uvs[1] - uvs[0]) * size, v = (uvs[2] - uvs[0]) * size;
+    // The map's errors hold for a square cell with its diagonals, however it is turned.
+    span.texels = has(head, PATCH_TRIANGLE) ? length(u * step.x + v * step.y)
+        : max(abs(step.x) * max(length(u), length((uvs[2] - uvs[3]) * size)),
+              abs(step.y) * max(length((uvs[3] - uvs[0]) * size), length((uvs[2] - uvs[1]) * size)));
+    if (load_warp(index) != uvec4(0)) span.texels *= 1.5;
+    span.relief.errors += log2(stretch);
+}
+
+bool comes_before(vec3 a, vec3 b) { return a.x != b.x ? a.x < b.x : a.y != b.y ? a.y < b.y : a.z < b.z; }
+
+// What a side wants: x in its own direction, and y if it ran in the direction that bends most. z is 1 if it should be
+// split early, and w if any of it is in view.
+vec4 rate_side(Site site, Tile tile, uint side, bool root, inout Span span) {
+    uvec2 a = corner_point(tile.corners[side]), b = corner_point(tile.corners[next_corner(tile, side)]), middle = (a + b) / 2;
+
+    // If the side lies on an edge, its place in the edge's direction.
+    uvec2 place = find_side(site.head, middle);
+    bool on_edge = place.x != NO_SIDE;
+    uint owner = on_edge ? patches[site.index].side_owners[place.x] : 4 * site.index, member = owner;
+    uint centre_t = along_edge(site.head, place.x, place.y);
+    uvec2 difference = max(a, b) - min(a, b);
+    uint half_length = max(difference.x, difference.y) / 2;
+
+    vec4 wanted = vec4(0);
+    for (uint turn = 0; turn < MOST_SHARERS; ++turn) {
+        uint index = member / 4;
+        Patch head = patches[index].head;
+        if (on_edge) {
+            a = side_point(head, member % 4, along_edge(head, member % 4, centre_t - half_length));
+            b = side_point(head, member % 4, along_edge(head, member % 4, centre_t + half_length));
+            middle = (a + b) / 2;
+        }
+        vec2 step = to_unit(b) - to_unit(a), centre = to_unit(middle);
+        Region region;
+        if (root) {
+            region = whole_region(site, index, head);
+        } else {
+            // Half of a square tile on either hand.
+            uvec4 warp = load_warp(index);
+            vec2 reach = vec2(largest(abs(step)) / 2);
+            vec2 low = to_unit(warp_point(head, warp, to_fixed(head, centre - reach)));
+            vec2 high = WARPED && warp != uvec4(0) ? to_unit(warp_point(head, warp, to_fixed(head, centre + reach))) : min(centre + reach, 1);
+            centre = to_unit(warp_point(head, warp, middle));
+            region = region_round(site, index, head, min(low, centre), max(high, centre), centre, span.points[2]);
+        }
+        if (METRIC == METRIC_VIEW_CURVATURE) span.ring = ring_rank(site.first_item, index, head, to_unit(middle));
+        describe(span, site, index, head, step, region);
+        float rate = metric_rate(span), widest = rate;
+        if (!metric_takes_samples()) {
+            vec3 form = summaries[index].bend;
+            span.bend = max(span.bend, max(form.x, form.z) * span.extent * span.extent * site.instance.stretch);
+            widest = metric_rate(span);
+        }
+        bool seen = !is_unseen(region.sphere), straddles = clearance(region.sphere) < region.sphere.w;
+        bool near = frame.eye.w != 0 && region.sphere.w > nearest_depth(region.sphere, site.instance);
+        // Metrics that take samples look at the span alone, so what is out of view is coarsened here.
+        if (metric_takes_samples() && !seen) rate = widest = rate / sqrt(UNSEEN_COARSENING);
+        wanted = max(wanted, vec4(rate, widest, METRIC != METRIC_UNIFORM && seen && (straddles || near), seen));
+        if (!on_edge || (member = links[index].next_sides[member % 4]) == owner) break;
+    }
+    return wanted;
+}
+
+// Sets the rates inside, and of the sides that have none. Sides that want more than `split_rate` are marked for
+// splitting. A root is a whole patch: its summary says all that the default metric needs, so it evaluates nothing.
+void rate_tile(inout Tile tile, bool root, float split_rate) {
+    Site site = load_site(tile.item & TILE_ITEM);
+    uint count = corner_count(tile);
+    tile.item &= ~(TILE_FRESH | TILE_CAPPED);
+
+    // One loop for all evaluations, so that the surface's code is inlined once: the centre, then each side's samples.
+    uint samples = metric_takes_samples() ? 5 : 1;
+    Region own;
+    Span span;
+    vec4 inside = vec4(0);
+    vec2 low = vec2(1), high = vec2(0);
+    if (!root) {
+        for (uint corner = 0; corner < count; ++corner) {
+            vec2 point = to_unit(warp_point(site.head, site.warp, corner_point(tile.corners[corner])));
+            low = min(low, point), high = max(high, point);
+        }
+    }
+    for (uint turn = 0; turn <= count * samples; ++turn) {
+        uint side = turn == 0 ? 0 : (turn - 1) / samples, sample_index = (turn - 1) % samples;
+        uvec2 at = turn == 0 ? point_inside(tile, vec2(count == 3 ? 1 / 3.0 : 0.5))
+                             : point_on_side(tile, side, samples == 1 ? ONE / 2 : sample_index * (ONE / 4));
+        if (metric_takes_samples() || !root) {
+            Vertex vertex = make_vertex(site, at, SHARED_VERTEX);
+            [[unroll]] for (uint i = 0; i < 5; ++i) {
+                if (turn == 0 || samples == 1 || i == sample_index) span.points[i] = vertex.position, span.normals[i] = vertex.normal;
+            }
+        }
+        if (turn == 0) {
+            vec2 centre = to_unit(warp_point(site.head, site.warp, at));
+            own = root ? whole_region(site, site.index, site.head) : region_round(site, site.index, site.head, low, high, centre, span.points[2]);
+            if (is_culled(site, own.sphere, own.relief)) tile.item |= TILE_CULLED;
+            if (has(tile, TILE_CULLED)) return;
+            continue;
+        }
+        if (sample_index + 1 < samples) continue;
+
+        vec2 step = to_unit(corner_point(tile.corners[next_corner(tile, side)])) - to_unit(corner_point(tile.corners[side]));
+        float most = frame.max_rate * extent_of(site.head, step);
+        if (tile.sides[side] == 0) {
+            if (metric_takes_samples() && comes_before(span.points[4], span.points[0])) {
+                span.points = vec3[](span.points[4], span.points[3], span.points[2], span.points[1], span.points[0]);
+                span.normals = vec3[](span.normals[4], span.normals[3], span.normals[2], span.normals[1], span.normals[0]);
+            }
+            vec4 wanted = rate_side(site, tile, side, root, span);
+            if (wanted.x > max(most, 1) && wanted.w > 0) tile.item |= TILE_CAPPED;
+            // A rate is stored as a half, and is compared as one, so that it means the same after loading.
+            vec2 rates = unpackHalf2x16(packHalf2x16(clamp(min(wanted.xy, most), 1e-3, 6e4)));
+            bool split = rates.x > split_rate || wanted.z > 0 && rates.y > max(split_rate * EARLY_SPLIT, min(split_rate, 4));
+            tile.sides[side] = split ? -rates.x : rates.x;
+        }
+        // The papers' metrics rate edges alone, and the inside follows the sides.
+        inside[side] = abs(tile.sides[side]);
+        if (!metric_takes_samples()) {
+            describe(span, site, site.index, site.head, step, own);
+            float rate = metric_rate(span);
+            if (rate > max(most, 1) && !is_unseen(own.sphere)) tile.item |= TILE_CAPPED;
+            inside[side] = min(min(rate, most), 6e4);
+        }
+    }
+    tile.inside = count == 3 ? vec2(largest(inside)) : max(inside.xy, inside.zw);
+
+    if (TESSELLATOR == TESSELLATOR_RECURSIVE && frame.splats != 0 && largest(tile.sides) <= 1 && largest(-tile.sides) <= 0) {
+        float pixels = 2 * own.sphere.w / (frame.pixel * nearest_depth(own.sphere, site.instance));
+        // A splat has no rates, so their place holds its radius.
+        if (pixels < LARGEST_SPLAT) tile.item |= TILE_SPLAT, tile.inside = vec2(own.sphere.w / frame.model_radius * 1024, 0);
+    }
+}
+
+#endif

@@ -1,0 +1,33 @@
+//! `vktess devices`: the devices, the best first, and what each can run.
+
+use serde_json::{Value, json};
+
+use crate::terminal;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(arguments: &Arguments) -> anyhow::Result<()> {
+    let mut rows = Vec::new();
+    for (index, device) in vktess::headless::devices()?.iter().enumerate() {
+        let version = device.version.map(|number| number.to_string()).join(".");
+        let tessellators: Vec<_> = device.tessellators.iter().map(|tessellator| tessellator.name()).collect();
+        let (name, kind, samples) = (&device.name, device.kind, &device.samples);
+        if arguments.json {
+            rows.push(json!({"index": index, "name": name, "kind": kind, "vulkan": version, "tessellators": tessellators, "msaa": samples}));
+        } else {
+            let samples: Vec<_> = samples.iter().map(u32::to_string).collect();
+            terminal::print(format_args!("{index}: {name}, {kind}, Vulkan {version}"))?;
+            terminal::print(format_args!(
+                "   tessellators: {}\n   msaa: {}",
+                tessellators.join(", "),
+                samples.join(", ")
+            ))?;
+        }
+    }
+    if arguments.json { terminal::print(format_args!("{:#}", Value::from(rows))) } else { Ok(()) }
+}

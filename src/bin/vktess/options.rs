@@ -1,0 +1,308 @@
+//! The options that the commands share, and what the library makes of them.
+
+use std::fmt::Display;
+use std::path::PathBuf;
+use std::str::FromStr;
+use std::sync::Arc;
+
+use anyhow::{Context as _, bail, ensure};
+use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use vktess::glam::{DAffine3, DVec3};
+use vktess::headless::{Camera, Context, ContextOptions, Look, Offscreen};
+use vktess::*;
+
+use crate::terminal;
+
+/// Enough for any picture. Memory is taken only for the triangles that a frame needs.
+const DEFAULT_BUDGET: u32 = 1 << 24;
+
+#[derive(Args, Clone, Debug)]
+pub struct Input {
+    /// An .obj, .gltf, .glb, .ply, .stl, .off or .bpt file, a height map (.png, .tif, .exr), or sample:NAME
+    pub model: PathBuf,
+    /// The rule that makes the surface
+    #[arg(long, help_heading = "Surface", default_value_t, value_parser = one_of(SurfaceKind::ALL))]
+    pub surface: SurfaceKind,
+    /// Join vertices at identical positions
+    #[arg(long, help_heading = "Surface", default_value_t, value_parser = one_of(Weld::ALL))]
+    pub weld: Weld,
+}
+
+/// Everything that decides a picture or an export.
+#[derive(Args, Clone, Debug)]
+pub struct Options {
+    #[command(flatten)]
+    pub input: Input,
+    /// Edges sharper than this are hard [default: 60 for phong and pn on files without normals]
+    #[arg(long, help_heading = "Surface", value_name = "DEG", value_parser = within(0.0, 180.0))]
+    pub crease_angle: Option<f64>,
+    /// The coordinates on faces of five or more sides
+    #[arg(long, help_heading = "Surface", default_value_t, value_parser = one_of(Coordinates::ALL))]
+    pub coordinates: Coordinates,
+    /// Draw a grid of so many copies
+    #[arg(long, help_heading = "Surface", value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..=1 << 20))]
+    pub instances: u32,
+
+    /// Move each point along the normal by scale x (value - mid)
+    #[arg(long, help_heading = "Displacement", value_name = "IMAGE")]
+    pub displacement: Option<PathBuf>,
+    /// [default: 2% of the model's diagonal; 0.4 for a terrain]
+    #[arg(long, help_heading = "Displacement", value_name = "X", allow_hyphen_values = true, value_parser = within(-1e30, 1e30))]
+    pub displacement_scale: Option<f64>,
+    /// [default: 0]
+    #[arg(long, help_heading = "Displacement", value_name = "X", allow_hyphen_values = true, value_parser = within(-1e30, 1e30))]
+    pub displacement_mid: Option<f64>,
+    /// [default: linear]
+    #[arg(long, help_heading = "Displacement", value_name = "FILTER", value_parser = one_of(Filter::ALL))]
+    pub displacement_filter: Option<Filter>,
+    /// [default: repeat; clamp for a terrain]
+    #[arg(long, help_heading = "Displacement", value_name = "WRAP", value_parser = one_of(Wrap::ALL))]
+    pub displacement_wrap: Option<Wrap>,
+
+    /// What decides the size of the triangles
+    #[arg(long, help_heading = "Detail", default_value_t, value_parser = one_of(Metric::ALL))]
+    pub metric: Metric,
+    /// The metric's one knob; smaller is finer [default: 0.5 pixels for pixel-error]
+    #[arg(long, help_heading = "Detail", value_name = "X", allow_hyphen_values = true, value_parser = within(1e-30, 1e30))]
+    pub tolerance: Option<f64>,
+    /// 2^N segments on every edge of the input; implies --metric uniform
+    #[arg(long, help_heading = "Detail", value_name = "N", conflicts_with = "tolerance", value_parser = clap::value_parser!(u32).range(0..=16))]
+    pub level: Option<u32>,
+    /// At most 2^N segments on an edge of the input
+    #[arg(long, help_heading = "Detail", value_name = "N", default_value_t = 16, value_parser = clap::value_parser!(u32).range(0..=31))]
+    pub max_level: u32,
+    /// At most so many triangles
+    #[arg(long, help_heading = "Detail", value_name = "TRIANGLES", value_parser = clap::value_parser!(u64).range(1..))]
+    pub budget: Option<u64>,
+    /// Which faces get no triangles [default: frustum; none for export]
+    #[arg(long, help_heading = "Detail", value_parser = one_of(Cull::ALL))]
+    pub cull: Option<Cull>,
+
+    /// How rates become triangles
+    #[arg(long, help_heading = "Tessellator", default_value_t, value_parser = one_of(Tessellator::ALL))]
+    pub tessellator: Tessellator,
+    /// How `hardware` cuts faces of five or more sides
+    #[arg(long, help_heading = "Tessellator", default_value_t, value_parser = one_of(Sectors::ALL))]
+    pub sectors: Sectors,
+    /// How `hardware` spaces its vertices
+    #[arg(long, help_heading = "Tessellator", default_value_t, value_parser = one_of(Spacing::ALL))]
+    pub spacing: Spacing,
+    /// Draw the leaves of `recursive` that are a few pixels wide as points
+    #[arg(long, help_heading = "Tessellator")]
+    pub splats: bool,
+
+    /// Where the camera stands [default: a three-quarter view of the whole model]
+    #[arg(long, help_heading = "Camera", value_name = "x,y,z", allow_hyphen_values = true, value_parser = point)]
+    pub eye: Option<DVec3>,
+    /// What it looks at [default: the model's centre]
+    #[arg(long, help_heading = "Camera", value_name = "x,y,z", allow_hyphen_values = true, value_parser = point)]
+    pub target: Option<DVec3>,
+    /// What is upwards
+    #[arg(long, help_heading = "Camera", value_name = "x,y,z", allow_hyphen_values = true, default_value = "0,1,0", value_parser = point)]
+    pub up: DVec3,
+    /// The vertical field of view
+    #[arg(long, help_heading = "Camera", value_name = "DEG", default_value_t = 45.0, value_parser = within(1e-6, 179.0))]
+    pub fov: f64,
+    /// An orthographic camera that sees this height of the world
+    #[arg(long, help_heading = "Camera", value_name = "HEIGHT", value_parser = within(1e-30, 1e30))]
+    pub ortho: Option<f64>,
+    /// In pixels
+    #[arg(long, help_heading = "Camera", value_name = "WxH", default_value = "1920x1080", value_parser = size)]
+    pub size: Size,
+
+    /// How the surface is coloured
+    #[arg(long, help_heading = "Picture", default_value_t, value_parser = one_of(Shading::ALL))]
+    pub shading: Shading,
+    /// The base colour, by the model's UVs
+    #[arg(long, help_heading = "Picture", value_name = "IMAGE")]
+    pub texture: Option<PathBuf>,
+    /// Samples a pixel [default: 4; 1 for bench]
+    #[arg(long, help_heading = "Picture", value_name = "N", value_parser = clap::value_parser!(u32).range(1..=64))]
+    pub msaa: Option<u32>,
+}
+
+#[derive(Args, Clone, Debug)]
+pub struct Device {
+    /// A part of a name, or an index, from `vktess devices` [default: the best GPU, else a software driver]
+    #[arg(long, help_heading = "Device", value_name = "NAME or INDEX", env = "VKTESS_DEVICE")]
+    pub device: Option<String>,
+    /// Run under the validation layer; any message fails the command
+    #[arg(long, help_heading = "Device")]
+    pub validate: bool,
+}
+
+pub type Size = [u32; 2];
+
+fn one_of<T: Copy + Display + FromStr + Send + Sync + 'static>(all: &'static [T]) -> impl TypedValueParser<Value = T>
+where
+    T::Err: std::error::Error + Send + Sync,
+{
+    let names = all.iter().map(|value| &*value.to_string().leak());
+    PossibleValuesParser::new(names).try_map(|name| name.parse::<T>())
+}
+
+fn within(low: f64, high: f64) -> impl Fn(&str) -> Result<f64, String> + Clone {
+    move |text| match text.trim().parse() {
+        Ok(number) if (low..=high).contains(&number) => Ok(number),
+        _ if high < 1e30 => Err(format!("give a number from {} to {high}", low.round())),
+        _ => Err(format!("give a finite number{}", if low > 0.0 { " above zero" } else { "" })),
+    }
+}
+
+fn point(text: &str) -> Result<DVec3, &'static str> {
+    let numbers: Option<Vec<f64>> = text.split(',').map(|number| number.trim().parse().ok()).collect();
+    let point = numbers.and_then(|numbers| <[f64; 3]>::try_from(numbers).ok()).map(DVec3::from);
+    point.filter(|point| point.is_finite()).ok_or("give three numbers, such as 1,-2.5,3")
+}
+
+fn size(text: &str) -> Result<Size, &'static str> {
+    let side = |text: &str| text.trim().parse().ok().filter(|side| (1..=16_384).contains(side));
+    let sides = text.split_once(['x', 'X']).and_then(|(width, height)| Some([side(width)?, side(height)?]));
+    sides.ok_or("give a width and a height from 1 to 16384, such as 1920x1080")
+}
+
+impl Input {
+    /// The file as it is, with its warnings left in it.
+    pub fn read(&self) -> anyhow::Result<Scene> {
+        let mut options = LoadOptions::default();
+        (options.weld, options.surface, options.progress) = (self.weld, self.surface, terminal::progress("reading"));
+        Ok(Scene::load(&self.model, &options)?)
+    }
+}
+
+impl Device {
+    pub fn context_options(&self) -> ContextOptions {
+        let mut options = ContextOptions::default();
+        (options.device, options.validate) = (self.device.clone(), self.validate);
+        options
+    }
+
+    pub fn open(&self) -> anyhow::Result<Context> {
+        Ok(Context::new(&self.context_options())?)
+    }
+}
+
+impl Options {
+    /// The model with its texture, its displacement and its copies. Its warnings are printed.
+    pub fn scene(&self) -> anyhow::Result<Scene> {
+        ensure!(!self.splats || self.tessellator == Tessellator::Recursive, "--splats needs --tessellator recursive");
+        if self.level.is_some() && !matches!(self.metric, Metric::Uniform | Metric::PixelError) {
+            bail!("--level implies --metric uniform, and cannot go with --metric {}", self.metric);
+        }
+        let mut scene = self.input.read()?;
+        for warning in &scene.warnings {
+            terminal::complain("warning", format_args!("{}: {warning}", self.input.model.display()));
+        }
+        self.dress(&mut scene)?;
+        self.multiply(&mut scene);
+        Ok(scene)
+    }
+
+    fn dress(&self, scene: &mut Scene) -> anyhow::Result<()> {
+        for (image, option) in [(&self.displacement, "--displacement"), (&self.texture, "--texture")] {
+            let has_uvs = scene.parts.iter().any(|part| !part.mesh.uvs().is_empty());
+            ensure!(
+                image.is_none() || has_uvs,
+                "{}: {option} needs UVs, and this model has none",
+                self.input.model.display()
+            );
+        }
+        let texture = self.texture.as_ref().map(Texture::load).transpose()?.map(Arc::new);
+        let map = self.displacement.as_ref().map(HeightMap::load).transpose()?.map(Arc::new);
+        if let Some((path, warning)) = self.displacement.as_ref().zip(map.as_ref().and_then(|map| map.warning())) {
+            terminal::complain("warning", format_args!("{}: {warning}", path.display()));
+        }
+        let mapped = scene.parts.iter_mut().filter(|part| !part.mesh.uvs().is_empty());
+        for material in mapped.flat_map(|part| part.mesh.materials_mut()) {
+            if texture.is_some() {
+                (material.texture, material.base_color) = (texture.clone(), None);
+            }
+            material.displacement = map.clone().map(Displacement::new).or(material.displacement.take());
+            if let Some(displacement) = &mut material.displacement {
+                displacement.scale = self.displacement_scale.map(|scale| scale as f32).or(displacement.scale);
+                displacement.mid = self.displacement_mid.map_or(displacement.mid, |mid| mid as f32);
+                displacement.filter = self.displacement_filter.unwrap_or(displacement.filter);
+                displacement.wrap = self.displacement_wrap.unwrap_or(displacement.wrap);
+            }
+        }
+        Ok(())
+    }
+
+    /// Lays the copies out in a square on the ground, round the original.
+    fn multiply(&self, scene: &mut Scene) {
+        if self.instances == 1 {
+            return;
+        }
+        let ([low, high], columns) = (scene.bounds(), f64::from(self.instances).sqrt().ceil() as u32);
+        let middle = DVec3::new(f64::from(columns - 1), 0.0, f64::from((self.instances - 1) / columns)) / 2.0;
+        let pitch = 1.1 * (high - low).max_element();
+        let shift = |copy: u32| (DVec3::new((copy % columns).into(), 0.0, (copy / columns).into()) - middle) * pitch;
+        for part in &mut scene.parts {
+            let copies = (0..self.instances).map(|copy| DAffine3::from_translation(shift(copy)));
+            part.transforms =
+                copies.flat_map(|copy| part.transforms.iter().map(move |&transform| copy * transform)).collect();
+        }
+    }
+
+    pub fn surface_options(&self) -> SurfaceOptions {
+        let mut options = SurfaceOptions::from(self.input.surface);
+        (options.crease_angle, options.coordinates) = (self.crease_angle.map(|angle| angle as f32), self.coordinates);
+        options
+    }
+
+    pub fn model_options(&self) -> ModelOptions {
+        let mut options = ModelOptions::default();
+        (options.tessellator, options.sectors, options.spacing) = (self.tessellator, self.sectors, self.spacing);
+        options.budget = self.budget.map_or(DEFAULT_BUDGET, |budget| budget.try_into().unwrap_or(u32::MAX));
+        options
+    }
+
+    /// Builds the surfaces and uploads them. An export has to `keep_triangles`.
+    pub fn upload<'a>(
+        &self,
+        context: &'a Context,
+        scene: &Scene,
+        keep_triangles: bool,
+    ) -> anyhow::Result<Offscreen<'a>> {
+        let mut options = self.model_options();
+        options.keep_triangles = keep_triangles;
+        options.check(&context.host().features).with_context(|| context.device().name.clone())?;
+        Offscreen::new(context, scene, &self.surface_options(), &options)
+            .with_context(|| self.input.model.display().to_string())
+    }
+
+    pub fn camera(&self, scene: &Scene) -> Camera {
+        let mut camera = Camera::three_quarters(self.up);
+        (camera.fov, camera.ortho) = (self.fov, self.ortho);
+        let Some(eye) = self.eye else {
+            let mut framed = camera.framing(scene, self.size);
+            let shift = self.target.map_or(DVec3::ZERO, |target| target - framed.target);
+            (framed.eye, framed.target) = (framed.eye + shift, framed.target + shift);
+            return framed;
+        };
+        let centre = || scene.bounds().iter().sum::<DVec3>() / 2.0;
+        (camera.eye, camera.target) = (eye, self.target.unwrap_or_else(centre));
+        camera
+    }
+
+    /// With the tolerance filled in. `cull` is the command's default.
+    pub fn detail(&self, scene: &Scene, cull: Cull) -> anyhow::Result<Detail> {
+        let bounds = scene.bounds();
+        let mut detail = Detail::new(self.camera(scene).view(self.size, bounds)?);
+        detail.metric = if self.level.is_some() { Metric::Uniform } else { self.metric };
+        let given =
+            self.level.map(|level| 0.5f32.powi(level as i32)).or(self.tolerance.map(|tolerance| tolerance as f32));
+        let diagonal = (bounds[0].distance(bounds[1]) as f32).max(1e-20);
+        detail.tolerance = Some(given.unwrap_or_else(|| detail.metric.default_tolerance(diagonal)));
+        (detail.max_level, detail.cull, detail.splats) = (self.max_level, self.cull.unwrap_or(cull), self.splats);
+        Ok(detail)
+    }
+
+    /// `samples` is the command's default.
+    pub fn look(&self, samples: u32) -> Look {
+        let mut look = Look::default();
+        (look.shading, look.samples) = (self.shading, self.msaa.unwrap_or(samples));
+        look
+    }
+}

@@ -1,0 +1,38 @@
+//! What goes to standard output and to standard error.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use vktess::Progress;
+
+/// Prints a line of what was asked for.
+pub fn print(text: impl Display) -> anyhow::Result<()> {
+    match writeln!(io::stdout(), "{text}") {
+        // The reader, such as `head`, has seen enough.
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        outcome => Ok(outcome?),
+    }
+}
+
+/// One line on standard error, whatever the text holds.
+pub fn complain(severity: &str, text: impl Display) {
+    let line: String = text.to_string().chars().map(|letter| if letter.is_control() { ' ' } else { letter }).collect();
+    // There is nowhere left to report a failure to.
+    let _ = writeln!(io::stderr(), "vktess: {severity}: {line}");
+}
+
+/// A bar that shows only on a terminal, and only once the work has taken a while. It goes when the result is dropped.
+pub fn progress(doing: &'static str) -> Progress {
+    const STEPS: u64 = 1000;
+    let style =
+        ProgressStyle::with_template("{msg} {wide_bar} {percent}%").unwrap_or_else(|_| ProgressStyle::default_bar());
+    let bar = ProgressBar::new(STEPS).with_style(style).with_message(doing).with_finish(ProgressFinish::AndClear);
+    let start = Instant::now();
+    Progress::new(move |done| {
+        if start.elapsed() > Duration::from_millis(300) {
+            bar.set_position((done * STEPS as f32) as u64);
+        }
+    })
+}

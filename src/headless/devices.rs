@@ -1,0 +1,92 @@
+//! Finds the devices, and chooses one.
+
+use ash::vk::{self, PhysicalDeviceType as Type};
+
+use super::context::Instance;
+use crate::{Error, ModelOptions, Requirements, Result, Tessellator};
+
+/// A Vulkan device that can run vktess.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct DeviceInfo {
+    /// As the driver gives it.
+    pub name: String,
+    /// `discrete`, `integrated`, `virtual`, `software` or `other`.
+    pub kind: &'static str,
+    /// The version of Vulkan: major, minor, patch.
+    pub version: [u32; 3],
+    /// Those that it can run.
+    pub tessellators: Vec<Tessellator>,
+    /// The sample counts that it can draw with.
+    pub samples: Vec<u32>,
+    pub(super) handle: vk::PhysicalDevice,
+    pub(super) queue_family: u32,
+}
+
+/// From the best to the worst.
+const KINDS: [(Type, &str); 5] = [
+    (Type::DISCRETE_GPU, "discrete"),
+    (Type::INTEGRATED_GPU, "integrated"),
+    (Type::VIRTUAL_GPU, "virtual"),
+    (Type::CPU, "software"),
+    (Type::OTHER, "other"),
+];
+
+pub(super) const INSTALL_A_DRIVER: &str =
+    "install your GPU's Vulkan driver, or a software one (on Debian and Ubuntu: libvulkan1 and mesa-vulkan-drivers)";
+
+/// All devices, the best first. There is at least one.
+pub fn devices() -> Result<Vec<DeviceInfo>> {
+    list(&Instance::new(false, &[])?.handle)
+}
+
+pub(super) fn list(instance: &ash::Instance) -> Result<Vec<DeviceInfo>> {
+    // SAFETY: the instance is alive. A loader without any driver reports an error, which is the same as no device.
+    let handles = unsafe { instance.enumerate_physical_devices() }.unwrap_or_default();
+    let mut devices: Vec<_> = handles.into_iter().filter_map(|handle| describe(instance, handle)).collect();
+    devices.sort_by_key(|device| KINDS.iter().position(|(_, kind)| *kind == device.kind));
+    if devices.is_empty() {
+        return Err(Error::NoDevice(format!("there is no Vulkan device; {INSTALL_A_DRIVER}")));
+    }
+    Ok(devices)
+}
+
+fn describe(instance: &ash::Instance, handle: vk::PhysicalDevice) -> Option<DeviceInfo> {
+    // SAFETY: the handle came from this instance.
+    let (properties, families, features) = unsafe {
+        (
+            instance.get_physical_device_properties(handle),
+            instance.get_physical_device_queue_family_properties(handle),
+            Requirements::query(instance, handle).features,
+        )
+    };
+    let universal = |family: &vk::QueueFamilyProperties| {
+        family.queue_flags.contains(vk::QueueFlags::GRAPHICS | vk::QueueFlags::COMPUTE)
+    };
+    let runs = |&tessellator: &Tessellator| ModelOptions { tessellator, ..Default::default() }.check(&features).is_ok();
+    let counts = properties.limits.framebuffer_color_sample_counts & properties.limits.framebuffer_depth_sample_counts;
+    let version = Some(properties.api_version).filter(|&version| version >= vk::API_VERSION_1_1)?;
+    Some(DeviceInfo {
+        name: properties.device_name_as_c_str().unwrap_or_default().to_string_lossy().into_owned(),
+        kind: KINDS.iter().find(|(kind, _)| *kind == properties.device_type).map_or("other", |(_, name)| name),
+        version: [vk::api_version_major(version), vk::api_version_minor(version), vk::api_version_patch(version)],
+        tessellators: Tessellator::ALL.iter().copied().filter(runs).collect(),
+        samples: (0..7).map(|bit| 1 << bit).filter(|count| counts.as_raw() & count != 0).collect(),
+        handle,
+        queue_family: families.iter().position(universal)? as u32,
+    })
+}
+
+/// By its index in `devices`, or by a part of its name in any case; or else the best.
+pub(super) fn choose(devices: Vec<DeviceInfo>, wanted: Option<&str>) -> Result<DeviceInfo> {
+    let wanted = wanted.unwrap_or_default();
+    // The driver that everyone calls lavapipe calls itself llvmpipe.
+    let part = wanted.to_lowercase().replace("lavapipe", "llvmpipe");
+    let index = wanted.parse().ok().filter(|&index| index < devices.len() || wanted.len() < 3);
+    let index = index.or_else(|| devices.iter().position(|device| device.name.to_lowercase().contains(&part)));
+    index.and_then(|index| devices.get(index).cloned()).ok_or_else(|| {
+        let known: Vec<_> =
+            devices.iter().enumerate().map(|(index, device)| format!("{index} ({})", device.name)).collect();
+        Error::NoDevice(format!("there is no device `{wanted}`; choose from {}", known.join(", ")))
+    })
+}

@@ -1,0 +1,12 @@
+//! What lies between a surface and a tessellator, and knows neither: patches with the owners that seal them, and the
+//! bounds of a height map. The shaders are in `shaders/patch/`.
+#![forbid(unsafe_code)]
+
+mod maps;
+mod relief;
+mod table;
+
+pub(crate) use maps::{Level, Maps, MaterialRecord, mip_chain};
+pub(crate) use relief::relief_atlas;
+pub(crate) use table::PatchTable;
+pub use table::Sectors;

@@ -1,0 +1,130 @@
+//! The pyramid of bounds on a height map that `shaders/patch/relief.glsl` reads.
+//!
+//! For each step of 1, 2, 4, … texels, a cell knows how far a chord of that length with its middle in the cell may stray
+//! from the map. A plane has no error however steep it is, and a ridge one texel wide shows in full at every step.
+
+use super::Level;
+use crate::constants::{RELIEF_BASE_LEVEL, RELIEF_STEPS};
+use crate::mesh::{Displacement, Filter, HeightMap, Wrap};
+
+const STEPS: usize = RELIEF_STEPS as usize;
+
+/// In the map's own units.
+#[derive(Clone, Copy)]
+struct Cell {
+    errors: [f32; STEPS],
+    low: f32,
+    high: f32,
+}
+
+impl Cell {
+    const EMPTY: Self = Self { errors: [0.0; STEPS], low: f32::INFINITY, high: f32::NEG_INFINITY };
+
+    fn absorb(&mut self, other: &Self) {
+        self.errors = std::array::from_fn(|step| self.errors[step].max(other.errors[step]));
+        (self.low, self.high) = (self.low.min(other.low), self.high.max(other.high));
+    }
+
+    /// Rounds outwards. An error is in eighths of an octave, with 255 for twice the range.
+    fn encode(&self, lowest: f32, range: f32) -> [u32; 4] {
+        let bytes = self.errors.map(|error| ((error / range).log2() * 8.0 + 247.0).ceil() as u8);
+        let [a, b, c] = bytemuck::cast(bytes);
+        let fraction = |value: f32| (value - lowest) / range * 65_535.0;
+        [a, b, c, u32::from(fraction(self.low).floor() as u16) | u32::from(fraction(self.high).ceil() as u16) << 16]
+    }
+}
+
+struct Heights<'a> {
+    map: &'a HeightMap,
+    wrap: Wrap,
+}
+
+impl Heights<'_> {
+    fn at(&self, x: i32, y: i32) -> f32 {
+        let [width, height] = self.map.size.map(|side| side as i32);
+        let wrap = |at: i32, size: i32| match self.wrap {
+            _ if (0..size).contains(&at) => at,
+            Wrap::Repeat => at.rem_euclid(size),
+            Wrap::Clamp => at.clamp(0, size - 1),
+        };
+        self.map.values[(wrap(y, height) * width + wrap(x, width)) as usize]
+    }
+
+    /// How far the texel is from the middles of the four chords that reach `half` texels to either side.
+    fn sag(&self, x: i32, y: i32, half: i32) -> f32 {
+        let chord = |(dx, dy): (i32, i32)| (self.at(x - dx, y - dy) + self.at(x + dx, y + dy)) / 2.0;
+        let value = self.at(x, y);
+        [(half, 0), (0, half), (half, half), (half, -half)]
+            .map(|reach| (chord(reach) - value).abs())
+            .into_iter()
+            .fold(0.0, f32::max)
+    }
+
+    /// For the texels `xs` by `ys`.
+    fn cell(&self, xs: std::ops::Range<i32>, ys: std::ops::Range<i32>, filter: Filter) -> Cell {
+        let mut cell = Cell::EMPTY;
+        // The filter reaches into the neighbours.
+        let reach = if filter == Filter::Cubic { 2 } else { 1 };
+        for (x, y) in
+            (ys.start - reach..ys.end + reach).flat_map(|y| (xs.start - reach..xs.end + reach).map(move |x| (x, y)))
+        {
+            (cell.low, cell.high) = (cell.low.min(self.at(x, y)), cell.high.max(self.at(x, y)));
+        }
+        if filter == Filter::Cubic {
+            // The negative weights of Catmull-Rom add up to at most this.
+            let overshoot = (cell.high - cell.low) * 9.0 / 32.0;
+            (cell.low, cell.high) = (cell.low - overshoot, cell.high + overshoot);
+        }
+        let mut sags = [0.0f32; STEPS];
+        for (step, sag) in sags.iter_mut().enumerate().skip(1) {
+            // Long chords need few samples: the short ones have seen whatever lies between them.
+            let stride = (1 << step >> 3).clamp(1, 1 << RELIEF_BASE_LEVEL);
+            for (x, y) in ys.clone().step_by(stride).flat_map(|y| xs.clone().step_by(stride).map(move |x| (x, y))) {
+                *sag = sag.max(self.sag(x, y, 1 << (step - 1)));
+            }
+        }
+        // A chord across one kink strays half as far at half the length. A cubic overshoots its texels.
+        sags[0] = sags[1] * if filter == Filter::Cubic { 0.75 } else { 0.5 };
+        for step in 0..STEPS {
+            // Off its middle, a long chord over a cliff strays by the whole height, of which a sag sees half.
+            let cliff = step.checked_sub(2).map_or(0.0, |short| 2.0 * sags[short]);
+            cell.errors[step] = sags[step].max(cliff).max(cell.errors[step.saturating_sub(1)]);
+        }
+        cell
+    }
+}
+
+/// A map's pyramid with its levels side by side, and the least value and the range that its cells are relative to.
+///
+/// A level has as many cells as fit whole, like a mip level, and its last cells take what is left over.
+pub(crate) fn relief_atlas(displacement: &Displacement) -> (Level<[u32; 4]>, f32, f32) {
+    let heights = Heights { map: &displacement.map, wrap: displacement.wrap };
+    let size = displacement.map.size;
+    let texels = |cell: u32, side: u32| {
+        let start = cell << RELIEF_BASE_LEVEL;
+        let end = if cell + 1 >= side >> RELIEF_BASE_LEVEL { side } else { start + (1 << RELIEF_BASE_LEVEL) };
+        start as i32..end as i32
+    };
+    let base = Level::from_fn(size.map(|side| (side >> RELIEF_BASE_LEVEL).max(1)), |x, y| {
+        heights.cell(texels(x, size[0]), texels(y, size[1]), displacement.filter)
+    });
+    let levels: Vec<_> = std::iter::successors(Some(base), |level| {
+        let size = level.halved_size()?;
+        let mut parents = Level::from_fn(size, |_, _| Cell::EMPTY);
+        for (index, cell) in (0u32..).zip(&level.texels) {
+            let [x, y] = [index % level.size[0], index / level.size[0]].map(|at| at / 2);
+            parents.texels[(y.min(size[1] - 1) * size[0] + x.min(size[0] - 1)) as usize].absorb(cell);
+        }
+        Some(parents)
+    })
+    .collect();
+
+    let top = levels[levels.len() - 1].texels[0];
+    let range = top.high - top.low;
+    let columns: Vec<_> = levels.iter().flat_map(|level| (0..level.size[0]).map(move |x| (level, x))).collect();
+    let atlas = Level::from_fn([columns.len() as u32, levels[0].size[1]], |x, y| match columns[x as usize] {
+        (level, x) if y < level.size[1] => level.at(x, y).encode(top.low, range),
+        _ => [0; 4],
+    });
+    (atlas, top.low, range)
+}

@@ -1,0 +1,277 @@
+//! Cuts faces into patches, and gives every side and corner one owner. `shaders/patch/patch.glsl` reads the records.
+
+use bytemuck::{Pod, Zeroable};
+use glam::Vec2;
+use rustc_hash::FxHashMap;
+
+use crate::constants::*;
+use crate::mesh::BEZIER_SIDES;
+use crate::named::named_enum;
+use crate::surface::Surface;
+
+named_enum! {
+    /// How a face of five or more sides is cut into triangles or quads (Hettinga et al. 2018). Quads need an even number
+    /// of sides; other faces get the triangles of the same kind.
+    pub enum Sectors {
+        /// Symmetric triangles.
+        Auto = "auto",
+        /// Triangles that all meet at the first corner.
+        FanTriangles = "fan-triangles",
+        /// Quads that all meet at the first corner.
+        FanQuads = "fan-quads",
+        /// One triangle between each side and the centre.
+        SymmetricTriangles = "symmetric-triangles",
+        /// One quad between each two sides and the centre.
+        SymmetricQuads = "symmetric-quads",
+    }
+}
+
+/// In place of a slot, or of the mesh's corner at the centre of a face.
+const NONE: u32 = u32::MAX;
+
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct PatchRecord {
+    pub face: u32,
+    pub first_corner: u32,
+    pub shape: u32,
+    pub flags: u32,
+    pub side_owners: [u32; 4],
+    pub corner_owners: [u32; 4],
+}
+
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Links {
+    pub next_sides: [u32; 4],
+    pub next_corners: [u32; 4],
+    pub feature_depths: u32,
+    pub material: u32,
+    padding: [u32; 2],
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct PatchTable {
+    pub records: Vec<PatchRecord>,
+    pub links: Vec<Links>,
+    pub uvs: Vec<[Vec2; 4]>,
+}
+
+impl PatchTable {
+    pub fn new(surface: &Surface, sectors: Sectors) -> Self {
+        let mut builder = Builder::new(surface);
+        let hidden = flags(surface.mesh.face_count(), &surface.tables.hidden_faces);
+        for face in (0..surface.mesh.face_count()).filter(|&face| !hidden[face]) {
+            builder.add_face(face, sectors);
+        }
+        builder.finish()
+    }
+
+    pub fn triangle_count(&self) -> usize {
+        self.records.iter().filter(|record| record.flags & PATCH_TRIANGLE != 0).count()
+    }
+
+    /// Whether any edge ends at a feature, and so may be warped.
+    pub fn has_features(&self) -> bool {
+        self.links.iter().any(|links| links.feature_depths != 0)
+    }
+}
+
+fn flags(count: usize, set: &[u32]) -> Vec<bool> {
+    let mut flags = vec![false; count];
+    set.iter().for_each(|&index| flags[index as usize] = true);
+    flags
+}
+
+/// The patches of a face, each as the face's corners that it joins, or `NONE` for the centre. The first of them is the
+/// patch's sector.
+fn cut(sides: u32, sectors: Sectors) -> impl Iterator<Item = (Vec<u32>, bool)> {
+    let fan = sides > 4 && matches!(sectors, Sectors::FanTriangles | Sectors::FanQuads);
+    let quads = sides.is_multiple_of(2) && matches!(sectors, Sectors::FanQuads | Sectors::SymmetricQuads);
+    let step = 1 + u32::from(quads);
+    let (starts, hub) = match (sides, fan) {
+        (..=4, _) => (0..1, None),
+        (_, true) => (1..sides - 1, Some(0)),
+        (_, false) => (0..sides, Some(NONE)),
+    };
+    starts.step_by(step as usize).map(move |start| match hub {
+        Some(hub) => ((start..=start + step).map(|corner| corner % sides).chain([hub]).collect(), fan),
+        None => ((0..sides).collect(), false),
+    })
+}
+
+struct Builder<'a> {
+    surface: &'a Surface,
+    table: PatchTable,
+    hard_edges: Vec<bool>,
+    /// The first slot at each of the mesh's edges and vertices, which is the owner.
+    edge_owners: Vec<u32>,
+    vertex_owners: Vec<u32>,
+    /// The same within the current face: for its spokes, by their ends, and for its centre.
+    spoke_owners: FxHashMap<[u32; 2], u32>,
+    centre_owner: u32,
+    /// The mesh's corner at each corner slot.
+    slot_corners: Vec<u32>,
+    vertex_depths: Vec<u8>,
+}
+
+impl<'a> Builder<'a> {
+    fn new(surface: &'a Surface) -> Self {
+        let Surface { mesh, topology, tables, .. } = surface;
+        let mut hard_edges = flags(topology.edge_count() as usize, &tables.hard_edges);
+        let mut vertex_depths = tables.vertex_feature_depths.clone();
+        vertex_depths.resize(mesh.positions.len(), 0);
+        for corner in 0..mesh.corners.len() as u32 {
+            let edge = topology.edge(corner);
+            hard_edges[edge as usize] |= topology.twin(corner).is_none() && topology.edge_sides(edge).len() > 1;
+            // A crease is a feature of the edges that cross it.
+            let depth = tables.edge_feature_depths.get(edge as usize).copied().unwrap_or(0);
+            for end in [corner, topology.next(corner)] {
+                let known = &mut vertex_depths[mesh.corners[end as usize] as usize];
+                *known = depth.max(*known);
+            }
+        }
+        Self {
+            surface,
+            table: PatchTable::default(),
+            hard_edges,
+            edge_owners: vec![NONE; topology.edge_count() as usize],
+            vertex_owners: vec![NONE; mesh.positions.len()],
+            spoke_owners: FxHashMap::default(),
+            centre_owner: NONE,
+            slot_corners: Vec::new(),
+            vertex_depths,
+        }
+    }
+
+    fn add_face(&mut self, face: usize, sectors: Sectors) {
+        let mesh = &self.surface.mesh;
+        let corners = mesh.face_corners(face);
+        let (first_corner, sides) = (corners.start as u32, corners.len() as u32);
+        let uvs = mesh.uvs.get(corners).unwrap_or_default();
+        let centre_uv = uvs.iter().sum::<Vec2>() / sides as f32;
+        self.spoke_owners.clear();
+        self.centre_owner = NONE;
+
+        for (number, (joined, fan)) in cut(sides, sectors).enumerate() {
+            let flags = [(joined.len() == 3, PATCH_TRIANGLE), (number == 0, PATCH_FIRST), (fan, PATCH_FAN)];
+            let flags = flags.iter().filter(|(set, _)| *set).map(|(_, flag)| flag).sum();
+            let (shape, material) = (sides << 16 | joined[0], mesh.face_materials.get(face).copied().unwrap_or(0));
+            self.table.records.push(PatchRecord {
+                face: face as u32,
+                first_corner,
+                shape,
+                flags,
+                ..Zeroable::zeroed()
+            });
+            self.table.links.push(Links { material, ..Zeroable::zeroed() });
+            let uv = |i| joined.get(i).map_or(Vec2::ZERO, |&corner| *uvs.get(corner as usize).unwrap_or(&centre_uv));
+            self.table.uvs.push([0, 1, 2, 3].map(uv));
+
+            let corner = |i: usize| joined[i % joined.len()].saturating_add(first_corner);
+            let first_slot = self.slot_corners.len() as u32;
+            self.slot_corners.extend((0..4).map(|i| if i < joined.len() { corner(i) } else { NONE }));
+            for i in 0..joined.len() {
+                self.add_corner(first_slot + i as u32, corner(i));
+                self.add_side(first_slot + i as u32, [corner(i), corner(i + 1)]);
+            }
+        }
+    }
+
+    fn add_corner(&mut self, slot: u32, corner: u32) {
+        let owner = match self.surface.mesh.corners.get(corner as usize) {
+            Some(&vertex) => &mut self.vertex_owners[vertex as usize],
+            None => &mut self.centre_owner,
+        };
+        *owner = slot.min(*owner);
+        self.table.records[slot as usize / 4].corner_owners[slot as usize % 4] = *owner;
+        join_ring(&mut self.table.links, |links| &mut links.next_corners, *owner, slot);
+    }
+
+    fn add_side(&mut self, slot: u32, ends: [u32; 2]) {
+        let Surface { mesh, topology, tables, .. } = self.surface;
+        let (patch, side) = (slot as usize / 4, slot % 4);
+        let on_edge = ends[0] != NONE && topology.next(ends[0]) == ends[1];
+        let mut flags = 0;
+        let (owner, reversed) = if on_edge {
+            let edge = topology.edge(ends[0]);
+            let (hard, sharers) = (self.hard_edges[edge as usize], topology.edge_sides(edge));
+            let hidden = |&side: &u32| tables.hidden_faces.binary_search(&topology.face(side)).is_ok();
+            let collapsed = mesh.bezier_nets.get(ends[0] as usize / 4).is_some_and(|net| {
+                BEZIER_SIDES[ends[0] as usize % 4].iter().all(|&i| net[i] == mesh.corners[ends[0] as usize])
+            });
+            flags |= if hard { PATCH_HARD_SIDE } else { 0 } | if collapsed { PATCH_COLLAPSED } else { 0 };
+            flags |= if hard || sharers.len() == 1 || sharers.iter().any(hidden) { PATCH_OUTLINE } else { 0 };
+            (&mut self.edge_owners[edge as usize], !topology.is_forward(ends[0]))
+        } else {
+            flags |= PATCH_SPOKE;
+            (self.spoke_owners.entry([ends[0].min(ends[1]), ends[0].max(ends[1])]).or_insert(NONE), ends[0] > ends[1])
+        };
+        *owner = slot.min(*owner);
+        self.table.records[patch].side_owners[side as usize] = *owner;
+        self.table.records[patch].flags |= (flags | if reversed { PATCH_REVERSED } else { 0 }) << side;
+        join_ring(&mut self.table.links, |links| &mut links.next_sides, *owner, slot);
+
+        // A strip as wide as half a face is no feature.
+        let depth =
+            |corner: u32| mesh.corners.get(corner as usize).map_or(0, |&vertex| self.vertex_depths[vertex as usize]);
+        let depths = ends.map(|corner| u32::from(depth(corner).min(12))).map(|depth| if depth > 1 { depth } else { 0 });
+        let [first, second] = if reversed { [depths[1], depths[0]] } else { depths };
+        self.table.links[patch].feature_depths |= (first | second << 4) << (8 * side);
+    }
+
+    /// Whether each of the mesh's corners has its owner's normal: it is in the owner's fan, and nothing there is hard.
+    fn soft_corners(&self) -> Vec<bool> {
+        let Surface { mesh, topology, tables, .. } = self.surface;
+        let mut hard_vertices = flags(mesh.positions.len(), &tables.hard_vertices);
+        for corner in (0..mesh.corners.len() as u32).filter(|&corner| self.hard_edges[topology.edge(corner) as usize]) {
+            for end in [corner, topology.next(corner)] {
+                hard_vertices[mesh.corners[end as usize] as usize] = true;
+            }
+        }
+        let mut soft = vec![false; mesh.corners.len()];
+        for (vertex, &slot) in self.vertex_owners.iter().enumerate().filter(|(_, slot)| **slot != NONE) {
+            let owner = self.slot_corners[slot as usize];
+            soft[owner as usize] = true;
+            let clockwise = |corner: u32| Some(topology.next(topology.twin(corner)?));
+            let counter_clockwise = |corner: u32| topology.twin(topology.previous(corner));
+            for turn in [&clockwise as &dyn Fn(u32) -> Option<u32>, &counter_clockwise] {
+                let mut next = turn(owner).filter(|_| !hard_vertices[vertex]);
+                while let Some(corner) = next.filter(|&corner| !soft[corner as usize]) {
+                    soft[corner as usize] = true;
+                    next = turn(corner);
+                }
+            }
+        }
+        soft
+    }
+
+    fn finish(mut self) -> PatchTable {
+        let soft = self.soft_corners();
+        let PatchTable { records, links, uvs } = &mut self.table;
+        let corner_count = |record: &PatchRecord| if record.flags & PATCH_TRIANGLE != 0 { 3 } else { 4 };
+        // On a seam, the sharers of a vertex would displace it by different heights or in different directions.
+        let mut seams = vec![false; self.slot_corners.len()];
+        for (patch, record) in records.iter_mut().enumerate() {
+            for i in 0..corner_count(record) {
+                let owner = record.corner_owners[i] as usize;
+                let hard = soft.get(self.slot_corners[4 * patch + i] as usize) == Some(&false);
+                record.flags |= if hard { PATCH_HARD_CORNER << i } else { 0 };
+                seams[owner] |= hard
+                    || uvs[owner / 4][owner % 4] != uvs[patch][i]
+                    || links[owner / 4].material != links[patch].material;
+            }
+        }
+        for record in records {
+            let seam = record.corner_owners[..corner_count(record)].iter().any(|&owner| seams[owner as usize]);
+            record.flags |= if seam { PATCH_SEAM } else { 0 };
+        }
+        self.table
+    }
+}
+
+/// Puts `slot` into the ring of `owner`, just after the owner.
+fn join_ring(links: &mut [Links], ring: impl Fn(&mut Links) -> &mut [u32; 4], owner: u32, slot: u32) {
+    let following = std::mem::replace(&mut ring(&mut links[owner as usize / 4])[owner as usize % 4], slot);
+    ring(&mut links[slot as usize / 4])[slot as usize % 4] = if slot == owner { owner } else { following };
+}

@@ -1,0 +1,197 @@
+//! How a host wants a frame drawn, and the Vulkan pipelines that follow from that and from each model.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use ash::vk;
+use rustc_hash::FxHashMap;
+
+use super::Shading;
+use crate::tessellator::{Constants, DrawStyle, Job, Kernels};
+use crate::vk::{Gpu, GraphicsState, Owned, Stage, Target};
+use crate::{Error, Result, SurfaceKind, shaders};
+
+/// What colours the triangles.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Fragment {
+    /// Nothing: only depth is written.
+    DepthOnly,
+    /// One of ours, into the first colour attachment.
+    BuiltIn(Shading),
+    /// SPIR-V of your own, with its entry point named `main`. It includes `vktess/fragment.glsl` for its inputs.
+    Custom(Vec<u32>),
+}
+
+/// A host's targets and conventions. The viewport and the scissor are dynamic, and are the host's to set.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct PipelineDesc {
+    /// Of the colour attachments.
+    pub color_formats: Vec<vk::Format>,
+    /// Of the depth attachment, or `UNDEFINED`.
+    pub depth_format: vk::Format,
+    /// Of all attachments.
+    pub samples: vk::SampleCountFlags,
+    /// A render pass and a subpass, which must outlive the renderer's use of the pipeline. `None` is dynamic rendering.
+    pub render_pass: Option<(vk::RenderPass, u32)>,
+    /// Take `GREATER` for reversed depth.
+    pub depth_compare: vk::CompareOp,
+    /// The winding of a surface's outside in the framebuffer. It is counter-clockwise if a right-handed world appears
+    /// upright and not mirrored. Mirrored instances are already turned right side out.
+    pub front_face: vk::FrontFace,
+    /// What the rasteriser drops.
+    pub cull_mode: vk::CullModeFlags,
+    /// The constant and the slope factor, as for a shadow map.
+    pub depth_bias: Option<[f32; 2]>,
+    /// What colours the triangles.
+    pub fragment: Fragment,
+    /// The layouts of your own descriptor sets, which are numbered from 1.
+    pub set_layouts: Vec<vk::DescriptorSetLayout>,
+    /// Draws the edges of the triangles on top. It needs `fillModeNonSolid`.
+    pub wireframe: bool,
+}
+
+impl PipelineDesc {
+    /// For dynamic rendering with one sample and `LESS`, both sides drawn: `Lit` if there is a colour attachment, and
+    /// otherwise depth only.
+    pub fn new(color_formats: &[vk::Format], depth_format: vk::Format) -> Self {
+        Self {
+            color_formats: color_formats.to_vec(),
+            depth_format,
+            samples: vk::SampleCountFlags::TYPE_1,
+            render_pass: None,
+            depth_compare: vk::CompareOp::LESS,
+            front_face: vk::FrontFace::COUNTER_CLOCKWISE,
+            cull_mode: vk::CullModeFlags::NONE,
+            depth_bias: None,
+            fragment: if color_formats.is_empty() { Fragment::DepthOnly } else { Fragment::BuiltIn(Shading::Lit) },
+            set_layouts: Vec::new(),
+            wireframe: false,
+        }
+    }
+}
+
+/// A way to draw frames. It lives as long as the renderer that made it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Pipeline {
+    pub(super) index: usize,
+    pub(super) layout: vk::PipelineLayout,
+}
+
+impl Pipeline {
+    /// For binding your own descriptor sets before [`Frame::draw`](super::Frame::draw).
+    pub fn layout(&self) -> vk::PipelineLayout {
+        self.layout
+    }
+}
+
+/// The last flag is set for the lines of a wireframe.
+type Variant = (DrawStyle, SurfaceKind, Constants, bool);
+
+pub(super) struct PipelineFamily {
+    variants: Mutex<FxHashMap<Variant, Owned<vk::Pipeline>>>,
+    pub layout: Owned<vk::PipelineLayout>,
+    pub desc: PipelineDesc,
+}
+
+impl PipelineFamily {
+    pub fn new(kernels: &Kernels, desc: &PipelineDesc) -> Result<Self> {
+        const SPIRV_MAGIC: u32 = 0x0723_0203;
+        if matches!(&desc.fragment, Fragment::Custom(code) if code.first() != Some(&SPIRV_MAGIC)) {
+            return Err(Error::Invalid("the fragment shader is not SPIR-V".into()));
+        }
+        let sets: Vec<_> = [*kernels.model_layout].into_iter().chain(desc.set_layouts.iter().copied()).collect();
+        let family = Self {
+            variants: Mutex::default(),
+            layout: kernels.gpu.pipeline_layout("vktess draw", &sets)?,
+            desc: desc.clone(),
+        };
+        if family.has_lines() && kernels.gpu.features.fill_mode_non_solid == vk::FALSE {
+            return Err(Error::Unsupported(
+                "a wireframe needs the feature `fillModeNonSolid`; use the shading `levels`".into(),
+            ));
+        }
+        Ok(family)
+    }
+
+    pub fn has_lines(&self) -> bool {
+        self.desc.wireframe || self.desc.fragment == Fragment::BuiltIn(Shading::Wireframe)
+    }
+
+    pub fn variant(&self, gpu: &Arc<Gpu>, job: &Job, style: DrawStyle, lines: bool) -> Result<vk::Pipeline> {
+        let geometry = &job.workspace.geometry;
+        let (shading, identified) = match self.desc.fragment {
+            Fragment::BuiltIn(shading @ (Shading::Levels | Shading::Patches | Shading::Order)) => (shading, true),
+            Fragment::BuiltIn(Shading::Mask) | Fragment::DepthOnly => (Shading::Mask, false),
+            Fragment::BuiltIn(shading) => {
+                (shading, geometry.has_materials || geometry.textured || geometry.census.displaced)
+            }
+            Fragment::Custom(_) => (Shading::Lit, true),
+        };
+        let constants = Constants {
+            shading: shading as u32,
+            identified: identified.into(),
+            textured: geometry.textured.into(),
+            variant: (style == DrawStyle::Splats).into(),
+            ..job.constants()
+        };
+        let key = (style, geometry.kind, constants, lines);
+        let mut variants = self.variants.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(known) = variants.get(&key) {
+            return Ok(**known);
+        }
+        Ok(**variants.entry(key).or_insert(self.build(gpu, job, key)?))
+    }
+
+    fn build(
+        &self,
+        gpu: &Arc<Gpu>,
+        job: &Job,
+        (style, surface, constants, lines): Variant,
+    ) -> Result<Owned<vk::Pipeline>> {
+        let desc = &self.desc;
+        let (code, built_in) = (style.code(job), shaders::code("shading/shade.frag", surface));
+        let fragment_constants = Constants { variant: lines.into(), ..constants };
+        let mut stages: Vec<_> =
+            code.iter().map(|(kind, code)| Stage { kind: *kind, code, constants: constants.words() }).collect();
+        let (fragment, written_colors) = match &desc.fragment {
+            Fragment::DepthOnly => (None, 0),
+            Fragment::Custom(code) if !lines => (Some(code), desc.color_formats.len()),
+            _ => (Some(&built_in), 1),
+        };
+        stages.extend(fragment.map(|code| Stage {
+            kind: vk::ShaderStageFlags::FRAGMENT,
+            code,
+            constants: fragment_constants.words(),
+        }));
+
+        // Under a wireframe the surface steps back a little, so that the lines win the depth test.
+        let reversed = matches!(desc.depth_compare, vk::CompareOp::GREATER | vk::CompareOp::GREATER_OR_EQUAL);
+        let step_back = (self.has_lines() && !lines).then_some(if reversed { [-4.0, -1.0] } else { [4.0, 1.0] });
+        let bias = desc.depth_bias.or(step_back);
+        let rasterization = vk::PipelineRasterizationStateCreateInfo::default()
+            .polygon_mode(if lines { vk::PolygonMode::LINE } else { vk::PolygonMode::FILL })
+            .cull_mode(desc.cull_mode)
+            .front_face(desc.front_face)
+            .depth_bias_enable(bias.is_some())
+            .depth_bias_constant_factor(bias.unwrap_or_default()[0])
+            .depth_bias_slope_factor(bias.unwrap_or_default()[1])
+            .line_width(1.0);
+        let target = Target {
+            color_formats: desc.color_formats.clone(),
+            depth_format: desc.depth_format,
+            samples: desc.samples,
+            render_pass: desc.render_pass,
+        };
+        let state = GraphicsState {
+            stages: &stages,
+            attributes: style.attributes(),
+            topology: style.topology(),
+            rasterization,
+            depth_compare: desc.depth_compare,
+            written_colors,
+            target: &target,
+        };
+        gpu.graphics_pipeline(&format!("vktess draw {style:?} {surface}").to_lowercase(), *self.layout, &state)
+    }
+}

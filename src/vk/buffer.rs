@@ -1,0 +1,70 @@
+//! Buffers with their memory.
+
+use std::sync::Arc;
+
+use ash::vk;
+use gpu_allocator::MemoryLocation;
+
+use super::device::{Gpu, Memory, Owned};
+use crate::Result;
+
+pub(crate) struct Buffer {
+    handle: Owned<vk::Buffer>,
+    memory: Memory,
+    pub size: u64,
+}
+
+impl Buffer {
+    /// What is allocated for `bytes`. Vulkan has no empty buffer, and a shader may declare a small block on any.
+    pub fn padded(bytes: u64) -> u64 {
+        bytes.max(64).next_multiple_of(16)
+    }
+
+    /// In the device's own memory. Like every buffer here, it can be copied from and to.
+    pub fn on_device(gpu: &Arc<Gpu>, name: &str, bytes: u64, usage: vk::BufferUsageFlags) -> Result<Self> {
+        Self::new(gpu, name, bytes, usage, MemoryLocation::GpuOnly)
+    }
+
+    /// Filled with `bytes`, for the GPU to copy from.
+    pub fn staging(gpu: &Arc<Gpu>, bytes: &[u8]) -> Result<Self> {
+        let usage = vk::BufferUsageFlags::empty();
+        let mut buffer = Self::new(gpu, "vktess staging", bytes.len() as u64, usage, MemoryLocation::CpuToGpu)?;
+        let mapped = buffer.memory.allocation.mapped_slice_mut().ok_or(vk::Result::ERROR_MEMORY_MAP_FAILED)?;
+        mapped[..bytes.len()].copy_from_slice(bytes);
+        Ok(buffer)
+    }
+
+    /// For the GPU to copy into, and [`Buffer::read`].
+    pub fn readback(gpu: &Arc<Gpu>, name: &str, bytes: u64) -> Result<Self> {
+        Self::new(gpu, name, bytes, vk::BufferUsageFlags::empty(), MemoryLocation::GpuToCpu)
+    }
+
+    fn new(
+        gpu: &Arc<Gpu>,
+        name: &str,
+        bytes: u64,
+        usage: vk::BufferUsageFlags,
+        location: MemoryLocation,
+    ) -> Result<Self> {
+        let size = Self::padded(bytes);
+        let usage = usage | vk::BufferUsageFlags::TRANSFER_SRC | vk::BufferUsageFlags::TRANSFER_DST;
+        // SAFETY: the size is not zero, and the memory is allocated to the new buffer's own requirements.
+        unsafe {
+            let handle = gpu
+                .own(gpu.device.create_buffer(&vk::BufferCreateInfo::default().size(size).usage(usage), None)?, name);
+            let memory = gpu.allocate(name, gpu.device.get_buffer_memory_requirements(*handle), location, true)?;
+            gpu.device.bind_buffer_memory(*handle, memory.allocation.memory(), memory.allocation.offset())?;
+            Ok(Self { handle, memory, size })
+        }
+    }
+
+    pub fn handle(&self) -> vk::Buffer {
+        *self.handle
+    }
+
+    /// The first `count` elements of a read-back buffer, once the GPU has finished writing them.
+    pub fn read<T: bytemuck::Pod>(&self, count: usize) -> Vec<T> {
+        let mapped = self.memory.allocation.mapped_slice().expect("a read-back buffer is mapped");
+        bytemuck::pod_collect_to_vec(&mapped[..count * size_of::<T>()])
+    }
+}

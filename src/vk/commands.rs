@@ -1,0 +1,214 @@
+//! Records into a command buffer, with the barriers of core Vulkan 1.0, so that a host need enable nothing.
+
+use std::ffi::CString;
+
+use ash::vk::{self, AccessFlags as Access, PipelineStageFlags as Stages};
+
+use super::{Buffer, Gpu, Image};
+
+/// A command buffer that is known to be recording. The methods are safe by the promise made to [`Commands::new`].
+#[derive(Clone, Copy)]
+pub(crate) struct Commands<'a> {
+    pub gpu: &'a Gpu,
+    pub handle: vk::CommandBuffer,
+}
+
+impl<'a> Commands<'a> {
+    /// # Safety
+    /// `handle` must be of this device and stay recording while the result lives. Everything that is recorded into it
+    /// must be kept until it has run.
+    pub unsafe fn new(gpu: &'a Gpu, handle: vk::CommandBuffer) -> Self {
+        Self { gpu, handle }
+    }
+
+    /// Brackets what `record` records with a debug label.
+    pub fn labelled<T>(self, label: &str, record: impl FnOnce() -> T) -> T {
+        let (Some(debug), Ok(label)) = (&self.gpu.debug, CString::new(label)) else { return record() };
+        // SAFETY: the buffer is recording, and the label is ended below.
+        unsafe {
+            debug.cmd_begin_debug_utils_label(self.handle, &vk::DebugUtilsLabelEXT::default().label_name(&label))
+        };
+        let result = record();
+        // SAFETY: it was begun above.
+        unsafe { debug.cmd_end_debug_utils_label(self.handle) };
+        result
+    }
+
+    /// Between two passes of ours.
+    pub fn compute_barrier(self) {
+        let stages = Stages::COMPUTE_SHADER | Stages::DRAW_INDIRECT;
+        let access = Access::SHADER_READ | Access::SHADER_WRITE | Access::INDIRECT_COMMAND_READ;
+        self.barrier((stages, Access::SHADER_WRITE), (stages, access));
+    }
+
+    /// Between our work and whatever came before or comes after.
+    pub fn full_barrier(self) {
+        let access = Access::MEMORY_READ | Access::MEMORY_WRITE;
+        self.barrier((Stages::ALL_COMMANDS, Access::MEMORY_WRITE), (Stages::ALL_COMMANDS, access));
+    }
+
+    /// After a copy that the CPU is to read.
+    pub fn host_barrier(self) {
+        self.barrier((Stages::TRANSFER, Access::TRANSFER_WRITE), (Stages::HOST, Access::HOST_READ));
+    }
+
+    fn barrier(self, from: (Stages, Access), to: (Stages, Access)) {
+        let barrier = vk::MemoryBarrier::default().src_access_mask(from.1).dst_access_mask(to.1);
+        // SAFETY: the buffer is recording, and each access belongs to its stages.
+        unsafe {
+            self.gpu.device.cmd_pipeline_barrier(self.handle, from.0, to.0, Default::default(), &[barrier], &[], &[])
+        }
+    }
+
+    /// Changes the layout of a whole image, after all earlier work and before all later.
+    pub fn transition(self, image: &Image, from: vk::ImageLayout, to: vk::ImageLayout) {
+        let barrier = vk::ImageMemoryBarrier::default()
+            .src_access_mask(Access::MEMORY_WRITE)
+            .dst_access_mask(Access::MEMORY_READ | Access::MEMORY_WRITE)
+            .old_layout(from)
+            .new_layout(to)
+            .src_queue_family_index(vk::QUEUE_FAMILY_IGNORED)
+            .dst_queue_family_index(vk::QUEUE_FAMILY_IGNORED)
+            .image(*image.handle)
+            .subresource_range(image.range);
+        let all = Stages::ALL_COMMANDS;
+        // SAFETY: the buffer is recording, and the range is the image's own.
+        unsafe { self.gpu.device.cmd_pipeline_barrier(self.handle, all, all, Default::default(), &[], &[], &[barrier]) }
+    }
+
+    /// Writes `values` at the start of a buffer. They travel in the command buffer, so no frame in flight is disturbed.
+    pub fn update<T: bytemuck::Pod>(self, buffer: &Buffer, values: &[T]) {
+        const LARGEST_UPDATE: usize = 65_536;
+        assert!(size_of_val(values) as u64 <= buffer.size);
+        for (index, chunk) in bytemuck::cast_slice::<T, u8>(values).chunks(LARGEST_UPDATE).enumerate() {
+            // SAFETY: the buffer is recording, and the chunk is within the target and Vulkan's limit.
+            unsafe {
+                self.gpu.device.cmd_update_buffer(self.handle, buffer.handle(), (index * LARGEST_UPDATE) as u64, chunk)
+            }
+        }
+    }
+
+    pub fn clear(self, buffer: &Buffer) {
+        // SAFETY: the buffer is recording.
+        unsafe { self.gpu.device.cmd_fill_buffer(self.handle, buffer.handle(), 0, vk::WHOLE_SIZE, 0) }
+    }
+
+    pub fn copy(self, from: &Buffer, src_offset: u64, to: &Buffer, dst_offset: u64, bytes: u64) {
+        assert!(src_offset + bytes <= from.size && dst_offset + bytes <= to.size);
+        if bytes > 0 {
+            let region = vk::BufferCopy { src_offset, dst_offset, size: bytes };
+            // SAFETY: the buffer is recording, and the region is within both.
+            unsafe { self.gpu.device.cmd_copy_buffer(self.handle, from.handle(), to.handle(), &[region]) }
+        }
+    }
+
+    /// Fills the top left corner of one level of one layer, which must be in the layout for transfers.
+    pub fn copy_to_image(self, from: &Buffer, to: &Image, layer: u32, level: u32, size: [u32; 2]) {
+        let layout = vk::ImageLayout::TRANSFER_DST_OPTIMAL;
+        // SAFETY: the buffer is recording; the caller sized the staging buffer from the same `size`.
+        unsafe {
+            self.gpu.device.cmd_copy_buffer_to_image(
+                self.handle,
+                from.handle(),
+                *to.handle,
+                layout,
+                &[region(layer, level, size)],
+            )
+        }
+    }
+
+    pub fn copy_from_image(self, from: &Image, to: &Buffer, size: [u32; 2]) {
+        let layout = vk::ImageLayout::TRANSFER_SRC_OPTIMAL;
+        // SAFETY: the buffer is recording; the caller sized the target from the same `size`.
+        unsafe {
+            self.gpu.device.cmd_copy_image_to_buffer(
+                self.handle,
+                *from.handle,
+                layout,
+                to.handle(),
+                &[region(0, 0, size)],
+            )
+        }
+    }
+
+    pub fn bind_pipeline(self, point: vk::PipelineBindPoint, pipeline: vk::Pipeline) {
+        // SAFETY: the buffer is recording.
+        unsafe { self.gpu.device.cmd_bind_pipeline(self.handle, point, pipeline) }
+    }
+
+    pub fn bind_set(
+        self,
+        point: vk::PipelineBindPoint,
+        layout: vk::PipelineLayout,
+        index: u32,
+        set: vk::DescriptorSet,
+    ) {
+        // SAFETY: the buffer is recording.
+        unsafe { self.gpu.device.cmd_bind_descriptor_sets(self.handle, point, layout, index, &[set], &[]) }
+    }
+
+    /// Our layouts have one range of push constants, for all stages.
+    pub fn push<T: bytemuck::Pod>(self, layout: vk::PipelineLayout, constants: &T) {
+        let stages = vk::ShaderStageFlags::ALL;
+        // SAFETY: the buffer is recording.
+        unsafe { self.gpu.device.cmd_push_constants(self.handle, layout, stages, 0, bytemuck::bytes_of(constants)) }
+    }
+
+    pub fn dispatch(self, [x, y]: [u32; 2]) {
+        // SAFETY: the buffer is recording, and the caller has bound a pipeline and its sets.
+        unsafe { self.gpu.device.cmd_dispatch(self.handle, x, y, 1) }
+    }
+
+    pub fn dispatch_indirect(self, buffer: &Buffer, offset: usize) {
+        // SAFETY: as for `dispatch`.
+        unsafe { self.gpu.device.cmd_dispatch_indirect(self.handle, buffer.handle(), offset as u64) }
+    }
+
+    pub fn bind_vertices(self, buffers: [&Buffer; 3]) {
+        // SAFETY: the buffer is recording.
+        unsafe { self.gpu.device.cmd_bind_vertex_buffers(self.handle, 0, &buffers.map(Buffer::handle), &[0; 3]) }
+    }
+
+    pub fn bind_indices(self, buffer: &Buffer, kind: vk::IndexType) {
+        // SAFETY: the buffer is recording.
+        unsafe { self.gpu.device.cmd_bind_index_buffer(self.handle, buffer.handle(), 0, kind) }
+    }
+
+    pub fn draw_indirect(self, buffer: &Buffer, offset: usize, indexed: bool) {
+        let draw = if indexed { ash::Device::cmd_draw_indexed_indirect } else { ash::Device::cmd_draw_indirect };
+        // SAFETY: the buffer is recording inside a render pass, and the caller has bound a pipeline and its inputs.
+        unsafe { draw(&self.gpu.device, self.handle, buffer.handle(), offset as u64, 1, 0) }
+    }
+
+    /// Sets the viewport and the scissor to a whole target.
+    pub fn set_viewport(self, [width, height]: [u32; 2]) {
+        let viewport = vk::Viewport::default().width(width as f32).height(height as f32).max_depth(1.0);
+        // SAFETY: the buffer is recording.
+        unsafe {
+            self.gpu.device.cmd_set_viewport(self.handle, 0, &[viewport]);
+            self.gpu.device.cmd_set_scissor(self.handle, 0, &[vk::Extent2D { width, height }.into()]);
+        }
+    }
+
+    /// Brackets what `record` records with a render pass.
+    pub fn in_render_pass<T>(self, begin: &vk::RenderPassBeginInfo, record: impl FnOnce() -> T) -> T {
+        // SAFETY: the buffer is recording, and the pass is ended below.
+        unsafe { self.gpu.device.cmd_begin_render_pass(self.handle, begin, vk::SubpassContents::INLINE) };
+        let result = record();
+        // SAFETY: it was begun above.
+        unsafe { self.gpu.device.cmd_end_render_pass(self.handle) };
+        result
+    }
+}
+
+fn region(layer: u32, level: u32, [width, height]: [u32; 2]) -> vk::BufferImageCopy {
+    let aspect_mask = vk::ImageAspectFlags::COLOR;
+    vk::BufferImageCopy::default()
+        .image_subresource(vk::ImageSubresourceLayers {
+            aspect_mask,
+            mip_level: level,
+            base_array_layer: layer,
+            layer_count: 1,
+        })
+        .image_extent(vk::Extent3D { width, height, depth: 1 })
+}

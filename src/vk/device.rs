@@ -1,0 +1,210 @@
+//! The host's device, and what every object made from it shares.
+
+use std::ffi::CString;
+use std::ops::Deref;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use ash::vk;
+use gpu_allocator::vulkan::{Allocation, AllocationCreateDesc, AllocationScheme, Allocator, AllocatorCreateDesc};
+use gpu_allocator::{AllocationSizes, MemoryLocation};
+
+use crate::Result;
+
+/// The Vulkan objects that a host lends to a [`Renderer`](crate::Renderer).
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Host {
+    /// The instance, of Vulkan 1.1 or later.
+    pub instance: ash::Instance,
+    /// The physical device behind `device`.
+    pub physical_device: vk::PhysicalDevice,
+    /// The device.
+    pub device: ash::Device,
+    /// The family of the queue that runs the command buffers. It must do graphics and compute.
+    pub queue_family: u32,
+    /// The features that `device` was made with. See [`Requirements`](crate::Requirements).
+    pub features: vk::PhysicalDeviceFeatures,
+    /// Whether the instance has `VK_EXT_debug_utils` enabled. If so, objects get names and passes get labels.
+    pub debug_utils: bool,
+    /// An allocator to share. Without one the renderer makes its own.
+    pub allocator: Option<Arc<Mutex<Allocator>>>,
+    /// A pipeline cache to share, or null.
+    pub pipeline_cache: vk::PipelineCache,
+}
+
+impl Host {
+    /// A host with no optional feature, no labels, and nothing to share.
+    pub fn new(
+        instance: &ash::Instance,
+        physical_device: vk::PhysicalDevice,
+        device: &ash::Device,
+        queue_family: u32,
+    ) -> Self {
+        Self {
+            instance: instance.clone(),
+            physical_device,
+            device: device.clone(),
+            queue_family,
+            features: vk::PhysicalDeviceFeatures::default(),
+            debug_utils: false,
+            allocator: None,
+            pipeline_cache: vk::PipelineCache::null(),
+        }
+    }
+}
+
+pub(crate) struct Gpu {
+    pub device: ash::Device,
+    pub properties: vk::PhysicalDeviceProperties,
+    pub features: vk::PhysicalDeviceFeatures,
+    /// 0 if the queue has no timestamps.
+    pub timestamp_bits: u32,
+    pub debug: Option<ash::ext::debug_utils::Device>,
+    pub pipeline_cache: vk::PipelineCache,
+    allocator: Arc<Mutex<Allocator>>,
+}
+
+impl Gpu {
+    /// # Safety
+    /// The host's handles must be valid, and outlive the result.
+    pub unsafe fn new(host: &Host) -> Result<Arc<Self>> {
+        // SAFETY: the caller vouches for the handles.
+        let (properties, families) = unsafe {
+            let instance = &host.instance;
+            (
+                instance.get_physical_device_properties(host.physical_device),
+                instance.get_physical_device_queue_family_properties(host.physical_device),
+            )
+        };
+        let allocator = match &host.allocator {
+            Some(shared) => Arc::clone(shared),
+            None => Arc::new(Mutex::new(Allocator::new(&AllocatorCreateDesc {
+                instance: host.instance.clone(),
+                device: host.device.clone(),
+                physical_device: host.physical_device,
+                debug_settings: Default::default(),
+                buffer_device_address: false,
+                // A guest should not sit on a quarter of a gigabyte to draw one cage.
+                allocation_sizes: AllocationSizes::new(16 << 20, 16 << 20),
+            })?)),
+        };
+        Ok(Arc::new(Self {
+            device: host.device.clone(),
+            properties,
+            features: host.features,
+            timestamp_bits: families.get(host.queue_family as usize).map_or(0, |family| family.timestamp_valid_bits),
+            debug: host.debug_utils.then(|| ash::ext::debug_utils::Device::new(&host.instance, &host.device)),
+            pipeline_cache: host.pipeline_cache,
+            allocator,
+        }))
+    }
+
+    pub fn limits(&self) -> &vk::PhysicalDeviceLimits {
+        &self.properties.limits
+    }
+
+    pub fn name(&self) -> String {
+        self.properties.device_name_as_c_str().unwrap_or_default().to_string_lossy().into_owned()
+    }
+
+    /// Takes charge of a new object, and names it for debuggers.
+    pub fn own<T: Destroy>(self: &Arc<Self>, handle: T, name: &str) -> Owned<T> {
+        if let (Some(debug), Ok(name)) = (&self.debug, CString::new(name)) {
+            let info = vk::DebugUtilsObjectNameInfoEXT::default().object_handle(handle).object_name(&name);
+            // SAFETY: the handle is new and of this device. A name is a courtesy, so failure does not matter.
+            let _ = unsafe { debug.set_debug_utils_object_name(&info) };
+        }
+        Owned { gpu: Arc::clone(self), handle }
+    }
+
+    pub(super) fn allocate(
+        self: &Arc<Self>,
+        name: &str,
+        requirements: vk::MemoryRequirements,
+        location: MemoryLocation,
+        linear: bool,
+    ) -> Result<Memory> {
+        let allocation_scheme = AllocationScheme::GpuAllocatorManaged;
+        let allocation = self.allocator().allocate(&AllocationCreateDesc {
+            name,
+            requirements,
+            location,
+            linear,
+            allocation_scheme,
+        })?;
+        Ok(Memory { gpu: Arc::clone(self), allocation })
+    }
+
+    fn allocator(&self) -> MutexGuard<'_, Allocator> {
+        // A panic in the host while it held the lock leaves the allocator whole.
+        self.allocator.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+pub(super) struct Memory {
+    gpu: Arc<Gpu>,
+    pub allocation: Allocation,
+}
+
+impl Drop for Memory {
+    fn drop(&mut self) {
+        if let Err(error) = self.gpu.allocator().free(std::mem::take(&mut self.allocation)) {
+            log::error!("cannot free device memory: {error}");
+        }
+    }
+}
+
+/// A handle that is destroyed on drop.
+pub(crate) struct Owned<T: Destroy> {
+    gpu: Arc<Gpu>,
+    handle: T,
+}
+
+impl<T: Destroy> Deref for Owned<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        &self.handle
+    }
+}
+
+impl<T: Destroy> Drop for Owned<T> {
+    fn drop(&mut self) {
+        // SAFETY: this is the only owner, and by this module's rule the GPU has finished with the object.
+        unsafe { self.handle.destroy(&self.gpu.device) }
+    }
+}
+
+pub(crate) trait Destroy: vk::Handle + Copy {
+    /// # Safety
+    /// The object must be of `device`, and not in use.
+    unsafe fn destroy(self, device: &ash::Device);
+}
+
+macro_rules! destroy_with {
+    ($($type:ident: $function:ident,)*) => {$(
+        impl Destroy for vk::$type {
+            unsafe fn destroy(self, device: &ash::Device) {
+                // SAFETY: the caller's promise is all that Vulkan asks.
+                unsafe { device.$function(self, None) }
+            }
+        }
+    )*};
+}
+
+destroy_with! {
+    Buffer: destroy_buffer,
+    CommandPool: destroy_command_pool,
+    DescriptorPool: destroy_descriptor_pool,
+    DescriptorSetLayout: destroy_descriptor_set_layout,
+    Fence: destroy_fence,
+    Framebuffer: destroy_framebuffer,
+    Image: destroy_image,
+    ImageView: destroy_image_view,
+    Pipeline: destroy_pipeline,
+    PipelineLayout: destroy_pipeline_layout,
+    QueryPool: destroy_query_pool,
+    RenderPass: destroy_render_pass,
+    Sampler: destroy_sampler,
+    ShaderModule: destroy_shader_module,
+}

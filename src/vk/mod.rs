@@ -1,0 +1,19 @@
+//! Thin owners of Vulkan objects. Nothing here knows what a surface is.
+//!
+//! Each owner destroys its object when it is dropped. Whoever holds one keeps it until the GPU has finished with it.
+
+mod buffer;
+mod commands;
+mod device;
+mod image;
+mod pipeline;
+pub(crate) mod spirv;
+mod timers;
+
+pub(crate) use buffer::Buffer;
+pub(crate) use commands::Commands;
+pub use device::Host;
+pub(crate) use device::{Gpu, Owned};
+pub(crate) use image::{Image, ImageShape};
+pub(crate) use pipeline::{GraphicsState, Stage, Target};
+pub(crate) use timers::Timers;
