@@ -55,9 +55,8 @@ SurfacePoint evaluate_node(uint node, vec2 uv) {
     SurfacePoint point = SurfacePoint(vec3(0), ANY_NORMAL);
     // Nearly always one round. Where a tangent vanishes or the two are parallel, as on a collapsed side or at a rounded
     // corner, the normal comes from ever further inside the patch.
-    float inwards = 0.0;
-    bool is_sure;
-    do {
+    // The loop must test at its top: lavapipe lets lanes that go on spoil the results of those that left by the bottom.
+    for (float inwards = 0.0; inwards <= 1.0;) {
         float size;
         mat3 jet = patch_point(leaf, leaf.uv + inwards * (1.0 / 3.0 - leaf.uv), size);
         if (inwards == 0.0) point.position = leaf.origin + jet[0];
@@ -65,9 +64,9 @@ SurfacePoint evaluate_node(uint node, vec2 uv) {
         vec3 du = scale * jet[1], dv = scale * jet[2];
         vec3 normal = cross(du, dv);
         point.normal = direction_or(normal, point.normal);
-        is_sure = dot(normal, normal) > 1e-8 * (dot(du, du) + dot(dv, dv));
-        inwards = max(32.0 * inwards, 1.0 / 1024.0);
-    } while (!is_sure && inwards <= 1.0);
+        bool is_sure = dot(normal, normal) > 1e-8 * (dot(du, du) + dot(dv, dv));
+        inwards = is_sure ? 2.0 : max(32.0 * inwards, 1.0 / 1024.0);
+    }
     return point;
 }
 
