@@ -14,6 +14,7 @@ pub(crate) enum BoundaryRule {
     #[default]
     EdgesAndCorners,
     /// Boundary edges are sharp; corners are rounded.
+    #[cfg_attr(not(feature = "formats"), allow(dead_code, reason = "only files choose it"))]
     EdgesOnly,
 }
 
