@@ -29,11 +29,13 @@ pub struct Look {
     pub shading: Shading,
     /// For each pixel.
     pub samples: u32,
+    /// Leaves out the triangles that face away, even from `Mask`. A crack in a solid then shows the background.
+    pub front_only: bool,
 }
 
 impl Default for Look {
     fn default() -> Self {
-        Self { shading: Shading::Lit, samples: 4 }
+        Self { shading: Shading::Lit, samples: 4, front_only: false }
     }
 }
 
@@ -167,7 +169,7 @@ impl<'a> Offscreen<'a> {
         };
         let mut desc = self.target.insert(target).pipeline_desc(detail.view.reversed_depth);
         desc.fragment = Fragment::BuiltIn(look.shading);
-        if detail.cull == Cull::Back && !mask {
+        if look.front_only || (detail.cull == Cull::Back && !mask) {
             desc.cull_mode = vk::CullModeFlags::BACK;
         }
         // SAFETY: the render pass is kept for longer than the renderer.
