@@ -313,7 +313,9 @@ SurfacePoint surface_evaluate(FacePoint at) {
         point = triangle_or_quad(points.x + 12 * at.sector, at.sides == 4, at.uv);
     }
     vec3 normal = normal_or_zero(point[1], point[2]);
-    if (normal == vec3(0)) {
+    // Where two sides leave a vertex in opposite directions, the tangent between them is only rounding.
+    vec2 sizes = vec2(largest_part(point[1]), largest_part(point[2]));
+    if (normal == vec3(0) || any(lessThan(sizes, 3e-5 * sizes.yx))) {
         normal = vertex_normal(at);
     }
     return SurfacePoint(point[0], normal);

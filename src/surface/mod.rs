@@ -6,6 +6,8 @@ mod bezier;
 mod calculus;
 mod catmull_clark;
 mod coordinates;
+#[cfg(test)]
+mod device_tests;
 mod fans;
 mod flat;
 mod gregory;

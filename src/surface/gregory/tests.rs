@@ -104,6 +104,17 @@ fn a_vertex_of_valence_two_has_the_normal_of_its_surroundings() {
 }
 
 #[test]
+fn a_hexagon_s_corner_of_valence_two_has_a_normal_although_one_tangent_cancels() {
+    let mut mesh = Mesh::new(grid(2).positions, [vec![1, 2, 5, 4, 3, 0], vec![3, 4, 5, 8, 7, 6]]).unwrap();
+    let turn = glam::DQuat::from_scaled_axis(DVec3::new(0.3, 0.5, 0.7));
+    mesh.positions.iter_mut().for_each(|position| *position = turn * *position);
+    let surface = surface(&mesh, Gregory);
+    for at in probes(&surface) {
+        assert!(Twin::new(&surface).evaluate(at).normal.distance(turn * DVec3::Z) < 1e-6, "{at:?}");
+    }
+}
+
+#[test]
 fn a_ring_too_long_to_walk_is_sampled_evenly() {
     let mesh = spindle(10_001);
     let surface = surface(&mesh, Gregory);
