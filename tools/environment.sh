@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# Points a shell at what tools/setup.sh installed: `source tools/environment.sh`. Variables that are already set are kept.
+# Points a shell at what tools/setup.sh installed: `source tools/environment.sh`. Variables already set are kept.
 
 vktess_root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 vktess_cache=${XDG_CACHE_HOME:-$HOME/.cache}/vktess

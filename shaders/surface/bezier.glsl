@@ -33,8 +33,8 @@ vec3 quadratic_basis(float t) {
     return vec3(s * s, 2.0 * s * t, t * t);
 }
 
-mat4x3 load_row(uint first) {
-    return mat4x3(load_point(first).xyz, load_point(first + 1).xyz, load_point(first + 2).xyz, load_point(first + 3).xyz);
+mat4x3 load_row(uint i) {
+    return mat4x3(load_point(i).xyz, load_point(i + 1).xyz, load_point(i + 2).xyz, load_point(i + 3).xyz);
 }
 
 mat3 steps(mat4x3 row) {

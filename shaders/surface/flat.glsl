@@ -18,7 +18,8 @@ SurfacePoint surface_evaluate(FacePoint at) {
     if (at.sides <= 4) {
         // A triangle is a quad without twist whose third corner weighs nothing.
         uvec4 corners = at.first_corner + uvec4(0, 1, 2, at.sides - 1);
-        vec3 b = cage_point(corners.y) - origin, c = cage_point(corners.z) - origin, d = cage_point(corners.w) - origin;
+        vec3 b = cage_point(corners.y) - origin, c = cage_point(corners.z) - origin;
+        vec3 d = cage_point(corners.w) - origin;
         vec3 twist = at.sides == 4 ? c - b - d : vec3(0);
         point = DualVector((b + twist * at.uv.y) * at.uv.x + d * at.uv.y, b + twist * at.uv.y, d + twist * at.uv.x);
         area = cross(b - d, c);
@@ -44,6 +45,7 @@ SurfacePoint surface_evaluate(FacePoint at) {
         }
     }
     // The tangents are parallel at a straight corner. A little of the whole face's normal settles it there.
-    vec3 own = cross(direction_or(point[1], vec3(0)), direction_or(point[2], vec3(0))) + 0.01 * direction_or(area, ANY_NORMAL);
+    vec3 own = cross(direction_or(point[1], vec3(0)), direction_or(point[2], vec3(0)));
+    own += 0.01 * direction_or(area, ANY_NORMAL);
     return SurfacePoint(origin + point[0], direction_or(normal, direction_or(own, ANY_NORMAL)));
 }

@@ -1,5 +1,5 @@
-// ACC-2 (Loop, Schaefer, Ni and Castaño 2009) with generalised Bézier patches on faces of five or more sides (Hettinga
-// and Kosinka 2018). A face with more than MAX_POLYGON_SIDES is a fan of Gregory triangles, still G1 everywhere.
+// ACC-2 (Loop, Schaefer, Ni and Castaño 2009) with generalised Bézier patches on faces of five or more sides
+// (Hettinga and Kosinka 2018). A face with more than MAX_POLYGON_SIDES is a G1 fan of Gregory triangles.
 // The tables are laid out in src/surface/gregory/mod.rs.
 #include "surface/common/coordinates.glsl"
 #include "surface/interface.glsl"
@@ -130,7 +130,7 @@ SideEnd side_end(Layout lists, uint corner, bool arriving) {
     }
     vec2 half_turn = uintBitsToFloat(fan.zw);
     vec2 direction = arriving ? turned(links.direction, turned(half_turn, half_turn)) : links.direction;
-    return SideEnd(point.xyz, direction.x * load_point(index + 1).xyz + direction.y * load_point(index + 2).xyz, point.w);
+    return SideEnd(point.xyz, mat2x3(load_point(index + 1).xyz, load_point(index + 2).xyz) * direction, point.w);
 }
 
 // The part of a face point's offset from its edge point that runs along the side, times the patch's degree.
@@ -313,9 +313,9 @@ SurfacePoint surface_evaluate(FacePoint at) {
         point = triangle_or_quad(points.x + 12 * at.sector, at.sides == 4, at.uv);
     }
     vec3 normal = normal_or_zero(point[1], point[2]);
-    // Where two sides leave a vertex in opposite directions, the tangent between them is only rounding.
-    vec2 sizes = vec2(largest_part(point[1]), largest_part(point[2]));
-    if (normal == vec3(0) || any(lessThan(sizes, 3e-5 * sizes.yx))) {
+    // Where two sides leave a vertex in opposite directions, all that a sector's tangent has across them is rounding.
+    float across = dot(point[2], cross(normal, direction_or(point[1], vec3(0))));
+    if (normal == vec3(0) || (at.sides > 4 && across < 1e-3 * largest_part(point[1]))) {
         normal = vertex_normal(at);
     }
     return SurfacePoint(point[0], normal);

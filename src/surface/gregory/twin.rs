@@ -260,9 +260,8 @@ pub(in crate::surface) fn evaluate(twin: &Twin, at: FacePoint) -> SurfacePoint {
     } else {
         triangle_or_quad(twin, patch + 12 * at.sector, at.sides == 4, at.uv)
     };
-    let [du, dv] = [point.y_axis, point.z_axis].map(|tangent| tangent.abs().max_element());
-    let normal = normal_of(point.y_axis, point.z_axis)
-        .filter(|_| du.min(dv) >= 3e-5 * du.max(dv))
-        .unwrap_or_else(|| vertex_normal(twin, at));
+    let (du, dv) = (point.y_axis, point.z_axis);
+    let is_clear = at.sides <= 4 || du.normalize_or_zero().cross(dv).length() >= 1e-3 * du.abs().max_element();
+    let normal = normal_of(du, dv).filter(|_| is_clear).unwrap_or_else(|| vertex_normal(twin, at));
     SurfacePoint { position: point.x_axis, normal }
 }
