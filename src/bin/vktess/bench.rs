@@ -1,17 +1,21 @@
 //! `vktess bench`: the median time of whole frames, each waited for.
 
-use std::path::PathBuf;
+use vktess::Statistics;
 
-use vktess::{Cull, Statistics};
-
-use crate::options::{Device, Options};
-use crate::report::{Report, timed};
+use crate::session::{Purpose, Session};
 use crate::terminal;
 
-/// Drivers compile a pipeline as late as its first use.
+const EXAMPLES: &str = "\
+Examples:
+  vktess bench sample:lattice
+  vktess bench cage.obj --animate --frames 100 --json
+  vktess bench sample:gear --instances 1000 --cull back";
+
+/// For caches and clocks to settle.
 const WARM_UP_FRAMES: u32 = 2;
 
 #[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub struct Arguments {
     /// How many frames to time, after a warm-up
     #[arg(long, value_name = "N", default_value_t = 25, value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
@@ -22,37 +26,26 @@ pub struct Arguments {
     /// Print JSON
     #[arg(long)]
     json: bool,
-    /// Write the statistics as JSON; - is standard output
-    #[arg(long, value_name = "FILE")]
-    stats: Option<PathBuf>,
     #[command(flatten)]
-    options: Options,
-    #[command(flatten)]
-    device: Device,
+    session: Session,
 }
 
-pub fn run(Arguments { frames, animate, json, stats, options, device }: &Arguments) -> anyhow::Result<()> {
-    let scene = options.scene()?;
-    let (detail, look) = (options.detail(&scene, Cull::Frustum)?, options.look(1));
-    let context = device.open()?;
-    let (mut offscreen, setup_ms) = timed(|| options.upload(&context, &scene, false))?;
-    offscreen.settle(&detail)?;
-    let mut frame = || {
-        for (index, part) in scene.parts.iter().enumerate().filter(|_| *animate) {
-            offscreen.set_points(index, part.mesh.positions())?;
-        }
-        offscreen.frame(&detail, Some(&look))
-    };
-    let runs = (0..WARM_UP_FRAMES + frames).map(|_| timed(&mut frame)).collect::<Result<Vec<_>, _>>()?;
-    let report =
-        Report::new(&context, &offscreen, options, &detail, setup_ms, medians(&runs[WARM_UP_FRAMES as usize..]));
-    drop(offscreen);
-    context.close()?;
-    report.write(stats.as_deref())?;
-    match stats {
-        Some(path) if path.as_os_str() == "-" => Ok(()),
-        _ if *json => terminal::print(format_args!("{:#}", report.json())),
-        _ => terminal::print(report.text()),
+pub fn run(Arguments { frames, animate, json, session }: &Arguments) -> anyhow::Result<()> {
+    let purpose = Purpose { output: None, look: Some(session.options.look(1)), timed: true };
+    let ((), outcome) = session.run(purpose, |stage| {
+        let (progress, total) = (terminal::bar("timing"), WARM_UP_FRAMES + frames);
+        let frame = |index| {
+            progress(index as f32 / total as f32);
+            stage.frame(*animate)
+        };
+        let runs = (0..total).map(frame).collect::<Result<Vec<_>, _>>()?;
+        Ok(((), medians(&runs[WARM_UP_FRAMES as usize..])))
+    })?;
+    outcome.write(|| Ok(()))?;
+    match (session.prints_statistics(), json) {
+        (true, _) => Ok(()),
+        (false, true) => terminal::print(format_args!("{:#}", outcome.report.json())),
+        (false, false) => terminal::print(outcome.report.text()),
     }
 }
 

@@ -4,7 +4,13 @@ use serde_json::{Value, json};
 
 use crate::terminal;
 
+const EXAMPLES: &str = "\
+Examples:
+  vktess devices
+  vktess devices --json";
+
 #[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub struct Arguments {
     /// Print JSON
     #[arg(long)]

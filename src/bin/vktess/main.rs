@@ -1,17 +1,23 @@
 //! The `vktess` program. It uses only the library's public API.
 
 mod bench;
+mod capture;
+mod check;
 mod devices;
 mod export;
 mod inspect;
 mod options;
 mod render;
 mod report;
+mod session;
 mod terminal;
+mod usage;
 
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
+
+use crate::usage::Usage;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -19,7 +25,15 @@ Examples:
   vktess render cage.obj -o cage.png --shading wireframe --eye 2,1,-3 --target 0,0,0
   vktess export cage.obj -o smooth.glb --metric chord --tolerance 0.001
   vktess render heights.png -o terrain.png --displacement-scale 0.3
-  vktess bench cage.obj --animate --json";
+  vktess bench cage.obj --animate --json
+  vktess check scenes.toml
+
+Exit status: 0 done, 1 the work failed, 2 wrong usage.";
+
+const INSPECT_EXAMPLES: &str = "\
+Examples:
+  vktess inspect cage.obj
+  vktess inspect scan.stl --weld off --json";
 
 /// Draws curved surfaces from coarse meshes on the GPU, to a stated error in pixels and without a crack.
 #[derive(Parser)]
@@ -36,6 +50,7 @@ enum Command {
     /// Writes the triangles that the GPU made
     Export(export::Arguments),
     /// Describes a model; needs no device
+    #[command(after_help = INSPECT_EXAMPLES)]
     Inspect {
         #[command(flatten)]
         input: options::Input,
@@ -45,23 +60,29 @@ enum Command {
     },
     /// Times whole frames
     Bench(bench::Arguments),
+    /// Renders a suite of scenes, and compares them with stored images
+    Check(check::Arguments),
     /// Lists the devices, and what each can run
     Devices(devices::Arguments),
 }
 
-fn main() -> ExitCode {
-    let outcome = match Arguments::parse().command {
+fn run() -> anyhow::Result<()> {
+    match Arguments::try_parse().map_err(Usage::unless_help)?.command {
         Command::Render(arguments) => render::run(&arguments),
         Command::Export(arguments) => export::run(&arguments),
         Command::Inspect { input, json } => input.read().and_then(|scene| inspect::run(&scene, json)),
         Command::Bench(arguments) => bench::run(&arguments),
+        Command::Check(arguments) => check::run(&arguments),
         Command::Devices(arguments) => devices::run(&arguments),
-    };
-    match outcome {
+    }
+}
+
+fn main() -> ExitCode {
+    match run() {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             terminal::complain("error", format!("{error:#}"));
-            ExitCode::FAILURE
+            ExitCode::from(if error.is::<Usage>() { 2 } else { 1 })
         }
     }
 }

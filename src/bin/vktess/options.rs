@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::str::FromStr;
 use std::sync::Arc;
 
-use anyhow::{Context as _, bail, ensure};
+use anyhow::{Context as _, ensure};
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use vktess::glam::{DAffine3, DVec3};
@@ -13,6 +13,7 @@ use vktess::headless::{Camera, Context, ContextOptions, Look, Offscreen};
 use vktess::*;
 
 use crate::terminal;
+use crate::usage::Usage;
 
 /// Enough for any picture. Memory is taken only for the triangles that a frame needs.
 const DEFAULT_BUDGET: u32 = 1 << 24;
@@ -47,16 +48,16 @@ pub struct Options {
     /// Move each point along the normal by scale x (value - mid)
     #[arg(long, help_heading = "Displacement", value_name = "IMAGE")]
     pub displacement: Option<PathBuf>,
-    /// [default: 2% of the model's diagonal; 0.4 for a terrain]
+    /// The height of a value of 1, in model units [default: 2% of the model's diagonal; 0.4 for a terrain]
     #[arg(long, help_heading = "Displacement", value_name = "X", allow_hyphen_values = true, value_parser = within(-1e30, 1e30))]
     pub displacement_scale: Option<f64>,
-    /// [default: 0]
+    /// The value that leaves the surface where it is [default: 0]
     #[arg(long, help_heading = "Displacement", value_name = "X", allow_hyphen_values = true, value_parser = within(-1e30, 1e30))]
     pub displacement_mid: Option<f64>,
-    /// [default: linear]
+    /// How heights are interpolated between texels [default: linear]
     #[arg(long, help_heading = "Displacement", value_name = "FILTER", value_parser = one_of(Filter::ALL))]
     pub displacement_filter: Option<Filter>,
-    /// [default: repeat; clamp for a terrain]
+    /// What lies outside the map [default: repeat; clamp for a terrain]
     #[arg(long, help_heading = "Displacement", value_name = "WRAP", value_parser = one_of(Wrap::ALL))]
     pub displacement_wrap: Option<Wrap>,
 
@@ -118,7 +119,7 @@ pub struct Options {
     #[arg(long, help_heading = "Picture", value_name = "IMAGE")]
     pub texture: Option<PathBuf>,
     /// Samples a pixel [default: 4; 1 for bench]
-    #[arg(long, help_heading = "Picture", value_name = "N", value_parser = clap::value_parser!(u32).range(1..=64))]
+    #[arg(long, help_heading = "Picture", value_name = "N", value_parser = samples)]
     pub msaa: Option<u32>,
 }
 
@@ -142,10 +143,11 @@ where
     PossibleValuesParser::new(names).try_map(|name| name.parse::<T>())
 }
 
-fn within(low: f64, high: f64) -> impl Fn(&str) -> Result<f64, String> + Clone {
+pub fn within(low: f64, high: f64) -> impl Fn(&str) -> Result<f64, String> + Clone {
     move |text| match text.trim().parse() {
         Ok(number) if (low..=high).contains(&number) => Ok(number),
         _ if high < 1e30 => Err(format!("give a number from {} to {high}", low.round())),
+        _ if low == 0.0 => Err("give a finite number that is not negative".into()),
         _ => Err(format!("give a finite number{}", if low > 0.0 { " above zero" } else { "" })),
     }
 }
@@ -154,6 +156,14 @@ fn point(text: &str) -> Result<DVec3, &'static str> {
     let numbers: Option<Vec<f64>> = text.split(',').map(|number| number.trim().parse().ok()).collect();
     let point = numbers.and_then(|numbers| <[f64; 3]>::try_from(numbers).ok()).map(DVec3::from);
     point.filter(|point| point.is_finite()).ok_or("give three numbers, such as 1,-2.5,3")
+}
+
+fn samples(text: &str) -> Result<u32, &'static str> {
+    text.trim()
+        .parse()
+        .ok()
+        .filter(|count: &u32| count.is_power_of_two() && *count <= 64)
+        .ok_or("give 1, 2, 4, 8, 16, 32 or 64")
 }
 
 fn size(text: &str) -> Result<Size, &'static str> {
@@ -184,12 +194,28 @@ impl Device {
 }
 
 impl Options {
+    /// Refuses the combinations that no model and no device could serve.
+    pub fn check(&self) -> Result<(), Usage> {
+        Usage::require(
+            !self.splats || self.tessellator == Tessellator::Recursive,
+            "--splats needs --tessellator recursive",
+        )?;
+        Usage::require(
+            self.level.is_none() || matches!(self.metric, Metric::Uniform | Metric::PixelError),
+            format_args!("--level implies --metric uniform, and cannot go with --metric {}", self.metric),
+        )?;
+        Usage::require(
+            self.eye.is_none() || self.eye != self.target,
+            "--eye and --target must be two different points",
+        )?;
+        Usage::require(self.up.length().is_normal(), "--up must be a direction, such as 0,0,1")?;
+        let capable = ash::vk::PhysicalDeviceFeatures::default().tessellation_shader(true);
+        self.model_options().check(&capable).map_err(Usage::new)
+    }
+
     /// The model with its texture, its displacement and its copies. Its warnings are printed.
     pub fn scene(&self) -> anyhow::Result<Scene> {
-        ensure!(!self.splats || self.tessellator == Tessellator::Recursive, "--splats needs --tessellator recursive");
-        if self.level.is_some() && !matches!(self.metric, Metric::Uniform | Metric::PixelError) {
-            bail!("--level implies --metric uniform, and cannot go with --metric {}", self.metric);
-        }
+        self.check()?;
         let mut scene = self.input.read()?;
         for warning in &scene.warnings {
             terminal::complain("warning", format_args!("{}: {warning}", self.input.model.display()));
@@ -213,6 +239,7 @@ impl Options {
         if let Some((path, warning)) = self.displacement.as_ref().zip(map.as_ref().and_then(|map| map.warning())) {
             terminal::complain("warning", format_args!("{}: {warning}", path.display()));
         }
+        let mut displaced = false;
         let mapped = scene.parts.iter_mut().filter(|part| !part.mesh.uvs().is_empty());
         for material in mapped.flat_map(|part| part.mesh.materials_mut()) {
             if texture.is_some() {
@@ -220,11 +247,22 @@ impl Options {
             }
             material.displacement = map.clone().map(Displacement::new).or(material.displacement.take());
             if let Some(displacement) = &mut material.displacement {
+                displaced = true;
                 displacement.scale = self.displacement_scale.map(|scale| scale as f32).or(displacement.scale);
                 displacement.mid = self.displacement_mid.map_or(displacement.mid, |mid| mid as f32);
                 displacement.filter = self.displacement_filter.unwrap_or(displacement.filter);
                 displacement.wrap = self.displacement_wrap.unwrap_or(displacement.wrap);
             }
+        }
+        let tuned = self.displacement_scale.or(self.displacement_mid).is_some()
+            || self.displacement_filter.is_some()
+            || self.displacement_wrap.is_some();
+        if tuned && !displaced {
+            let model = self.input.model.display();
+            terminal::complain(
+                "warning",
+                format_args!("{model}: there is no displacement to adjust; give --displacement"),
+            );
         }
         Ok(())
     }

@@ -2,37 +2,36 @@
 
 use std::path::PathBuf;
 
-use vktess::Cull;
+use crate::session::{Purpose, Session};
+use crate::usage::Usage;
 
-use crate::options::{Device, Options};
-use crate::report::{Report, timed};
+/// For each pixel, unless `--msaa` is given.
+pub const SAMPLES: u32 = 4;
+
+const EXAMPLES: &str = "\
+Examples:
+  vktess render sample:lattice -o lattice.png
+  vktess render cage.obj -o cage.png --shading wireframe --eye 2,1,-3 --target 0,0,0
+  vktess render cage.obj -o rough.png --displacement bumps.exr --displacement-scale 0.05
+  vktess render heights.png -o map.png --eye 0,5,0 --ortho 2 --size 1024x1024
+  vktess render sample:gear -o gear.png --stats - --capture gear.rdc";
 
 #[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub struct Arguments {
     /// The PNG file to write
     #[arg(short, long, value_name = "OUT.png")]
     output: PathBuf,
-    /// Write the statistics as JSON; - is standard output
-    #[arg(long, value_name = "FILE")]
-    stats: Option<PathBuf>,
     #[command(flatten)]
-    options: Options,
-    #[command(flatten)]
-    device: Device,
+    session: Session,
 }
 
-pub fn run(Arguments { output, stats, options, device }: &Arguments) -> anyhow::Result<()> {
-    vktess::formats::check_image_extension(output)?;
-    let scene = options.scene()?;
-    let (detail, look) = (options.detail(&scene, Cull::Frustum)?, options.look(4));
-    let context = device.open()?;
-    let (mut offscreen, setup_ms) = timed(|| options.upload(&context, &scene, false))?;
-    offscreen.settle(&detail)?;
-    let frame = timed(|| offscreen.frame(&detail, Some(&look)))?;
-    let (picture, report) =
-        (offscreen.picture()?, Report::new(&context, &offscreen, options, &detail, setup_ms, frame));
-    drop(offscreen);
-    context.close()?;
-    picture.save(output)?;
-    report.write(stats.as_deref())
+pub fn run(Arguments { output, session }: &Arguments) -> anyhow::Result<()> {
+    vktess::formats::check_image_extension(output).map_err(Usage::new)?;
+    let purpose = Purpose { output: Some(output), look: Some(session.options.look(SAMPLES)), timed: false };
+    let (picture, outcome) = session.run(purpose, |stage| {
+        let frame = stage.frame(false)?;
+        Ok((stage.offscreen.picture()?, frame))
+    })?;
+    outcome.write(|| picture.save(output))
 }

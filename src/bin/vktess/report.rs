@@ -1,6 +1,5 @@
 //! A frame's statistics, as JSON and as text.
 
-use std::path::Path;
 use std::time::Instant;
 
 use serde_json::{Map, Value, json};
@@ -14,7 +13,7 @@ pub struct Report {
     /// What ran: the fields of the JSON that come before the figures.
     setting: Map<String, Value>,
     pub statistics: Statistics,
-    /// Building the tables and uploading them.
+    /// Building the tables, uploading them, and the passes that only a first frame runs.
     pub setup_ms: f64,
     pub frame_ms: f64,
 }
@@ -97,14 +96,5 @@ impl Report {
         let passes =
             json["passes_ms"].as_object().into_iter().flatten().map(|(name, value)| row(&format!("  {name}"), value));
         fields.map(|(name, value)| row(name, value)).chain(passes).collect::<Vec<_>>().join("\n")
-    }
-
-    /// To a file, to standard output for `-`, or nowhere.
-    pub fn write(&self, path: Option<&Path>) -> anyhow::Result<()> {
-        match path {
-            None => Ok(()),
-            Some(path) if path == Path::new("-") => terminal::print(format_args!("{:#}", self.json())),
-            Some(path) => Ok(vktess::formats::write_whole(path, |file| writeln!(file, "{:#}", self.json()))?),
-        }
     }
 }

@@ -1,0 +1,66 @@
+//! A RenderDoc capture from inside the program. RenderDoc registers a Vulkan layer, which a variable wakes.
+
+use std::fs::File;
+use std::path::PathBuf;
+use std::{env, io, ptr};
+
+use anyhow::{Context as _, anyhow};
+use renderdoc::{RenderDoc, V141};
+use tempfile::TempDir;
+
+/// Has the Vulkan loader put RenderDoc's layer into every instance that is made from now on.
+///
+/// # Safety
+/// No other thread may be running.
+pub unsafe fn enable() {
+    // SAFETY: there is no other thread to read the environment.
+    unsafe { env::set_var("ENABLE_VULKAN_RENDERDOC_CAPTURE", "1") }
+}
+
+/// RenderDoc chooses its files' names, so it writes into a folder of its own.
+pub struct Capture {
+    api: RenderDoc<V141>,
+    folder: TempDir,
+}
+
+impl Capture {
+    /// A device must have been opened since [`enable`].
+    pub fn new() -> anyhow::Result<Self> {
+        let mut api = RenderDoc::<V141>::new().map_err(|_| {
+            anyhow!(
+                "RenderDoc is not installed, or its Vulkan layer is not registered; \
+                 install it from renderdoc.org and run `renderdoccmd vulkanlayer --register --user`"
+            )
+        })?;
+        let folder = TempDir::with_prefix("vktess-").context("cannot make a temporary folder for the capture")?;
+        let template = folder.path().join("frame");
+        api.set_capture_file_path_template(template.to_str().context("the temporary folder's name is not UTF-8")?);
+        Ok(Self { api, folder })
+    }
+
+    /// Captures all that `frame` submits.
+    pub fn record<T>(&mut self, frame: impl FnOnce() -> T) -> T {
+        // Null stands for the only device, and for no window.
+        self.api.start_frame_capture(ptr::null(), ptr::null());
+        let result = frame();
+        self.api.end_frame_capture(ptr::null(), ptr::null());
+        result
+    }
+
+    /// The finished capture, which outlives the device.
+    pub fn finish(self) -> anyhow::Result<Captured> {
+        let (file, _) = self.api.get_capture(0).context("RenderDoc made no capture; it may not support this device")?;
+        Ok(Captured { file, _folder: self.folder })
+    }
+}
+
+pub struct Captured {
+    file: PathBuf,
+    _folder: TempDir,
+}
+
+impl Captured {
+    pub fn copy_to(&self, out: &mut dyn io::Write) -> io::Result<()> {
+        io::copy(&mut File::open(&self.file)?, out).map(drop)
+    }
+}

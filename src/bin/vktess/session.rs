@@ -1,0 +1,174 @@
+//! What `render`, `export` and `bench` share: from the arguments to a settled frame, and then to the files.
+
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+use anyhow::{anyhow, ensure};
+use vktess::headless::{Look, Offscreen};
+use vktess::{Cull, Detail, Scene, Statistics};
+
+use crate::capture::{self, Capture, Captured};
+use crate::options::{Device, Options};
+use crate::report::{Report, timed};
+use crate::terminal;
+use crate::usage::Usage;
+
+/// The passes that run only when the control points are new.
+const SETUP_PASSES: [&str; 2] = ["deform", "bounds"];
+
+#[derive(clap::Args)]
+pub struct Session {
+    /// Write the statistics as JSON; - is standard output
+    #[arg(long, value_name = "FILE")]
+    stats: Option<PathBuf>,
+    /// Write a RenderDoc capture of a whole frame
+    #[arg(long, value_name = "FILE.rdc")]
+    capture: Option<PathBuf>,
+    #[command(flatten)]
+    pub options: Options,
+    #[command(flatten)]
+    device: Device,
+}
+
+pub struct Purpose<'a> {
+    /// The command's own file.
+    pub output: Option<&'a Path>,
+    /// Without one, the triangles are kept and nothing is drawn.
+    pub look: Option<Look>,
+    /// The times will be shown even without `--stats`.
+    pub timed: bool,
+}
+
+/// A frame's statistics and its milliseconds.
+pub type Timed = (Statistics, f64);
+
+/// A scene on the device, with all the room that it needs.
+pub struct Stage<'a> {
+    pub offscreen: Offscreen<'a>,
+    scene: &'a Scene,
+    detail: &'a Detail,
+    look: Option<Look>,
+}
+
+impl Stage<'_> {
+    /// One frame, which sends the control points again if it is to `animate`.
+    pub fn frame(&mut self, animate: bool) -> vktess::Result<Timed> {
+        timed(|| {
+            for (index, part) in self.scene.parts.iter().enumerate().filter(|_| animate) {
+                self.offscreen.set_points(index, part.mesh.positions())?;
+            }
+            self.offscreen.frame(self.detail, self.look.as_ref())
+        })
+    }
+}
+
+/// What is left to write once the device has closed without a complaint.
+pub struct Outcome<'a> {
+    pub report: Report,
+    captured: Option<Captured>,
+    session: &'a Session,
+}
+
+impl Session {
+    pub fn prints_statistics(&self) -> bool {
+        self.stats.as_deref() == Some(Path::new("-"))
+    }
+
+    fn stats_file(&self) -> Option<&Path> {
+        self.stats.as_deref().filter(|_| !self.prints_statistics())
+    }
+
+    /// `work` gives the command's result, and the frame to report. This must be the first thing that a command does.
+    pub fn run<T>(
+        &self,
+        purpose: Purpose,
+        work: impl FnOnce(&mut Stage) -> anyhow::Result<(T, Timed)>,
+    ) -> anyhow::Result<(T, Outcome<'_>)> {
+        let (options, exports) = (&self.options, purpose.look.is_none());
+        options.check()?;
+        check_outputs([purpose.output, self.stats_file(), self.capture.as_deref()].into_iter().flatten())?;
+        if self.capture.is_some() {
+            // SAFETY: the command has only just begun, and has started no thread.
+            unsafe { capture::enable() };
+        }
+        let scene = options.scene()?;
+        let detail = options.detail(&scene, if exports { Cull::None } else { Cull::Frustum })?;
+        let context = self.device.open()?;
+        let mut capture = self.capture.as_ref().map(|_| Capture::new()).transpose()?;
+        let (offscreen, mut setup_ms) = timed(|| options.upload(&context, &scene, exports))?;
+        let mut stage = Stage { offscreen, scene: &scene, detail: &detail, look: purpose.look };
+        stage.offscreen.settle(&detail)?;
+        if purpose.timed || self.stats.is_some() {
+            // Drivers compile a pipeline as late as its first use. This frame gets that out of the way of `frame_ms`,
+            // and repeats the first frame's own passes, now without their compilation.
+            let (rehearsal, _) = stage.frame(true)?;
+            let once = rehearsal.passes.iter().filter(|(name, _)| SETUP_PASSES.contains(name));
+            setup_ms += once.map(|(_, time)| time).sum::<f64>();
+        }
+        let (result, frame) = work(&mut stage)?;
+        if let Some(capture) = &mut capture {
+            capture.record(|| stage.frame(true))?;
+        }
+        let report = Report::new(&context, &stage.offscreen, options, &detail, setup_ms, frame);
+        let captured = capture.map(Capture::finish).transpose()?;
+        drop(stage);
+        context.close()?;
+        Ok((result, Outcome { report, captured, session: self }))
+    }
+}
+
+impl Outcome<'_> {
+    /// Writes the statistics and the capture, and has `save` write the command's own file.
+    pub fn write(&self, save: impl FnOnce() -> vktess::Result<()>) -> anyhow::Result<()> {
+        let json = format!("{:#}", self.report.json());
+        let stats = self.session.stats_file();
+        let capture = self.session.capture.as_deref().zip(self.captured.as_ref());
+        let save = || Ok(save()?);
+        let with_capture = || match capture {
+            Some((path, captured)) => write_along(path, |out| captured.copy_to(out), save),
+            None => save(),
+        };
+        match stats {
+            Some(path) => write_along(path, |out| writeln!(out, "{json}"), with_capture)?,
+            None => with_capture()?,
+        }
+        if self.session.prints_statistics() { terminal::print(json) } else { Ok(()) }
+    }
+}
+
+/// Both or neither: the file is filled before `rest` runs, and gets its name only if `rest` succeeds.
+fn write_along(
+    path: &Path,
+    fill: impl FnOnce(&mut dyn io::Write) -> io::Result<()>,
+    rest: impl FnOnce() -> anyhow::Result<()>,
+) -> anyhow::Result<()> {
+    let mut failure = None;
+    let written = vktess::formats::write_whole(path, |out| {
+        fill(out)?;
+        out.flush()?;
+        failure = rest().err();
+        if failure.is_some() { Err(io::ErrorKind::Other.into()) } else { Ok(()) }
+    });
+    failure.map_or(written.map_err(Into::into), Err)
+}
+
+/// Fails now, and not after the work, if a file cannot be written or is named twice.
+pub fn check_outputs<'a>(paths: impl IntoIterator<Item = &'a Path>) -> anyhow::Result<()> {
+    let mut seen = Vec::new();
+    for path in paths {
+        let name = path.display();
+        ensure!(!path.is_dir(), "{name}: cannot write: this is a folder");
+        // A pipe or a device is written to in place.
+        if path.exists() && !path.is_file() {
+            continue;
+        }
+        let full = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+        tempfile::tempfile_in(full.parent().unwrap_or(&full)).map_err(|error| match error.kind() {
+            io::ErrorKind::NotFound => anyhow!("{name}: cannot write: the folder does not exist"),
+            kind => anyhow!("{name}: cannot write: {kind}"),
+        })?;
+        Usage::require(!seen.contains(&full), format_args!("{name}: two outputs cannot go to the same file"))?;
+        seen.push(full);
+    }
+    Ok(())
+}
