@@ -19,9 +19,8 @@ const float SLIDE_WEIGHT = 0.15;
 shared uvec2 sample_xy[PATCHES * SAMPLES + 1];
 shared uint sample_z[PATCHES * SAMPLES + 1];
 shared uvec2 sample_normals[PATCHES * SAMPLES + 1];
-// Per inner sample: the second derivatives along the normal, and in 16 bits each the straying of the normal.
-shared vec2 inner_bends[PATCHES * INNER + 1];
-shared uvec2 inner_rests[PATCHES * INNER + 1];
+// Per inner sample: the second derivatives along the normal.
+shared vec3 inner_bends[PATCHES * INNER + 1];
 
 int local; // the patch that this thread is working on, within the group
 Patch head;
@@ -47,15 +46,13 @@ vec3 normal(ivec2 at) {
 struct Stencil {
     vec3 chord;
     vec3 difference; // the second
-    float stray;     // twice the error of the normal that is interpolated along the chord
     float swing;     // the second difference of the normal
 };
 
 Stencil stencil(ivec2 at, ivec2 step) {
     vec3 middle = position(at), before = position(at - step) - middle, after = position(at + step) - middle;
-    vec3 first = normal(at - step), second = normal(at), third = normal(at + step);
-    vec3 blend = unit_or(first * length(after) + third * length(before), second);
-    return Stencil(after - before, after + before, 2 * length(blend - second), length(first + third - 2 * second));
+    float swing = DISPLACED ? length(normal(at - step) + normal(at + step) - 2 * normal(at)) : 0;
+    return Stencil(after - before, after + before, swing);
 }
 
 // What is left of a difference of positions after its rounding error.
@@ -69,11 +66,10 @@ void take_differences(ivec2 at) {
     vec3 bend = denoise(vec3(dot(up, u.difference), dot(up, mixed) / 2, dot(up, v.difference)), at);
     // An offset surface also bends with the normal.
     if (DISPLACED) bend = abs(bend) + frame.largest_offset * vec3(u.swing, 0, v.swing);
-    inner_bends[inner_slot(at)] = bend.xy;
-    inner_rests[inner_slot(at)] = uvec2(floatBitsToUint(bend.z), packUnorm2x16(vec2(u.stray, v.stray) / 4));
+    inner_bends[inner_slot(at)] = bend;
 }
 
-vec3 inner_bend(ivec2 at) { return vec3(inner_bends[inner_slot(at)], uintBitsToFloat(inner_rests[inner_slot(at)].x)); }
+vec3 inner_bend(ivec2 at) { return inner_bends[inner_slot(at)]; }
 
 // The second derivatives at any sample. A cubic's are largest at the border, so they are extrapolated most of the way
 // there: the middle of a chord is never quite on it.
@@ -104,14 +100,16 @@ vec3 form_from_sides(vec3 values) {
     return vec3(values.x, (values.x + values.z - values.y) / 2, values.z);
 }
 
-// For each side: how it bends, as far as that shows (x to w of the first), and how its normal strays (of the second).
+// For each side: how it bends, as far as that shows (x to w of the first), and how far its normal is from the one
+// that a single segment would interpolate (of the second).
 mat2x4 measure_sides() {
     vec4 bends = vec4(0), strays = vec4(0);
     uint count = corner_count(head);
     for (uint side = 0; side < count; ++side) {
         ivec2 start = ivec2(side_point(head, side, 0) / ONE), step = ivec2(side_point(head, side, ONE) / ONE) - start;
         float weight = has(head, PATCH_OUTLINE, side) ? 1 : has(head, PATCH_SPOKE, side) ? 0 : SLIDE_WEIGHT;
-        vec3 previous;
+        vec3 previous, first = position(start * STEPS), last = position((start + step) * STEPS);
+        vec3 first_normal = normal(start * STEPS), last_normal = normal((start + step) * STEPS);
         float bend = 0, stray = 0;
         for (int i = 1; i < STEPS; ++i) {
             ivec2 at = start * STEPS + step * i;
@@ -120,7 +118,8 @@ mat2x4 measure_sides() {
             bend = max(bend, length(across));
             if (i == 2) bend = max(bend, length(mix(across, previous, 1.75)));
             if (i == STEPS - 1) bend = max(bend, length(mix(previous, across, 1.75)));
-            stray = max(stray, along.stray);
+            vec3 blend = first_normal * distance(position(at), last) + last_normal * distance(position(at), first);
+            stray = max(stray, distance(unit_or(blend, normal(at)), normal(at)));
             previous = across;
         }
         bends[side] = bend * weight, strays[side] = stray;
@@ -131,20 +130,16 @@ mat2x4 measure_sides() {
 void measure_bending(inout Summary summary) {
     mat2x4 sides = measure_sides();
     vec3 most = vec3(0);
-    vec2 stray = vec2(0);
     for (int i = 0; i < SAMPLES; ++i) {
         ivec2 at = ivec2(i % ROW, i / ROW);
-        if (!inside(at)) continue;
-        most = max(most, triangle ? absolute_on_sides(hessian(at)) : abs(hessian(at)));
-        if (min(at.x, at.y) > 0 && inside(at + ivec2(1, 0)) && inside(at + ivec2(0, 1)))
-            stray = max(stray, 4 * unpackUnorm2x16(inner_rests[inner_slot(at)].y));
+        if (inside(at)) most = max(most, triangle ? absolute_on_sides(hessian(at)) : abs(hessian(at)));
     }
     // From second differences to the error of one chord across the patch.
     const float SCALE = STEPS * STEPS / 8.0;
     if (triangle) {
         // The middle of a triangle strays up to a third further than the middles of its sides.
         summary.bend = form_from_sides(max(most * 4 / 3, sides[0].xyz)) * SCALE;
-        summary.turn = form_from_sides(max(sides[1].xyz, vec3(stray.x, 0, stray.y))) * SCALE;
+        summary.turn = form_from_sides(sides[1].xyz);
         return;
     }
 
@@ -158,9 +153,9 @@ void measure_bending(inout Summary summary) {
         vec3 h = hessian(ivec2(i % ROW, i / ROW)) / vec3(aspect.x, sqrt(aspect.x * aspect.y), aspect.y);
         size = max(size, max(largest(abs(h.xz)), abs(h.x + h.z) + 2 * abs(h.y)));
     }
-    vec2 bend = max(aspect * size, max(sides[0].xy, sides[0].zw)), turn = max(stray, max(sides[1].xy, sides[1].zw));
+    vec2 bend = max(aspect * size, max(sides[0].xy, sides[0].zw)), turn = max(sides[1].xy, sides[1].zw);
     summary.bend = vec3(bend.x, 0, bend.y) * SCALE;
-    summary.turn = vec3(turn.x, 0, turn.y) * SCALE;
+    summary.turn = vec3(turn.x, 0, turn.y);
 }
 
 // The normal of the cell at a sample, or of the half of it that a triangle has there; its length is the area.

@@ -60,7 +60,7 @@ uvec2 grid_point(Tile tile, Grid grid, int vertex) {
 struct Strip {
     ivec2 outer; // the first vertex, and the segments
     ivec4 inner; // the first vertex, the segments, the step to the next vertex, and how much each step grows
-    ivec3 pace;  // the rates of the two chains, and twice the inner one's head start in its own segments
+    ivec3 pace;  // the rates of the two chains, and the inner one's head start, in units of 1 / (2 x y)
 };
 
 Strip fan(int first, int segments, int hub) { return Strip(ivec2(first, segments), ivec4(hub, 0, 0, 0), ivec3(1, 1, 0)); }
@@ -76,19 +76,19 @@ Strip grid_strip(Tile tile, Grid grid, int strip) {
             : strip == 0 ? ivec3(end, 1, 0) : strip == 1 ? ivec3(end + m - 2, m - 1, 0)
             : strip == 2 ? ivec3(last, -1, 0) : ivec3(last - m + 2, 1 - m, 0);
         if (r[strip] == 0) return fan(0, 0, 0);
-        return Strip(ivec2(start[strip], r[strip]), ivec4(chain.x, segments, chain.yz), ivec3(r[strip], rate, rate - segments));
+        return Strip(ivec2(start[strip], r[strip]), ivec4(chain.x, segments, chain.yz), ivec3(r[strip], rate, (rate - segments) * r[strip]));
     }
     if (is_triangle(tile)) {
         // The apex, a zip between the legs, and a trapezoid on the base if that has vertices of its own.
         int skip = r.x > 1 ? 1 : 0;
         if (strip == 0) return fan(start.z - 1, 1, start.z + 1);
-        if (strip == 1) return Strip(ivec2(start.y + skip, r.y - 1 - skip), ivec4(end - skip, r.z - 1 - skip, -1, 0), ivec3(r.y, r.z, 0));
-        if (strip == 2 && skip == 1) return Strip(ivec2(0, r.x), ivec4(end - 1, 1, start.y + 2 - end, 0), ivec3(r.x, 2, 1));
+        if (strip == 1) return Strip(ivec2(start.y + skip, r.y - 1 - skip), ivec4(end - skip, r.z - 1 - skip, -1, 0), ivec3(r.y, r.z, 2 * skip * (r.y - r.z)));
+        if (strip == 2 && skip == 1) return Strip(ivec2(0, r.x), ivec4(end - 1, 1, start.y + 2 - end, 0), ivec3(r.x, 2, r.x));
         return fan(0, 0, 0);
     }
     // A fan on either end, and a zip between bottom and top.
     if (strip == 0) return fan(start.w, r.w, 1);
-    if (strip == 1) return Strip(ivec2(1, r.x - 1), ivec4(start.w, r.z - 1, -1, 0), ivec3(r.x, r.z, -1));
+    if (strip == 1) return Strip(ivec2(1, r.x - 1), ivec4(start.w, r.z - 1, -1, 0), ivec3(r.x, r.z, -2 * r.z));
     return fan(start.y, strip == 2 ? r.y : 0, start.z + 1);
 }
 
@@ -97,7 +97,7 @@ int triangle_count(Strip strip) { return strip.outer.y + strip.inner.y; }
 // How many of a strip's first triangles stand on the outer chain: Bresenham's line, so that neither chain runs ahead.
 int outer_steps(Strip strip, int triangles) {
     int both = strip.pace.x + strip.pace.y;
-    int steps = quotient((2 * triangles + strip.pace.z) * strip.pace.x + both, 2 * both);
+    int steps = quotient(2 * triangles * strip.pace.x + strip.pace.z + both, 2 * both);
     return clamp(steps, max(triangles - strip.inner.y, 0), min(triangles, strip.outer.y));
 }
 
