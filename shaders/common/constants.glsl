@@ -5,7 +5,6 @@
 const uint GROUP_SIZE = 64;
 // A dispatch is folded into rows of this many groups, since a device may allow only 65,535 along one axis.
 const uint GROUPS_PER_ROW = 32768;
-const uint PATCHES_PER_MEASURE_GROUP = 4;
 
 const uint PYRAMID_FAN_IN = 32;
 const uint PYRAMID_LEVELS = 5;
@@ -68,31 +67,37 @@ const uint MATERIAL_CUBIC = 0x1;
 const uint MATERIAL_CLAMP = 0x2;
 const uint MATERIAL_TEXTURED = 0x4;
 
-const uint BINDING_FRAME = 0;
-const uint BINDING_TABLES = 1;
-const uint BINDING_CORNERS = 2;
-const uint BINDING_POINTS = 3;
-const uint BINDING_PATCHES = 4;
-const uint BINDING_LINKS = 5;
-const uint BINDING_PATCH_UVS = 6;
+// Buffers that shaders only read, as texels of four words: on a software driver that is four times as fast as a storage
+// buffer, and on a GPU no slower.
+const uint BINDING_TABLES = 0;
+const uint BINDING_CORNERS = 1;
+const uint BINDING_PATCHES = 2;
+const uint BINDING_LINKS = 3;
+const uint BINDING_PATCH_UVS = 4;
+const uint BINDING_INSTANCES = 5;
+// Storage buffers that are read as texels too, at their binding plus TEXELS.
+const uint BINDING_POINTS = 6;
 const uint BINDING_WARPS = 7;
 const uint BINDING_SUMMARIES = 8;
-const uint BINDING_MATERIALS = 9;
-const uint BINDING_INSTANCES = 10;
-const uint BINDING_STATE = 11;
-const uint BINDING_TILES = 12;
-const uint BINDING_PYRAMID = 13;
-const uint BINDING_SLOTS = 14;
-const uint BINDING_POSITIONS = 15;
-const uint BINDING_NORMALS = 16;
-const uint BINDING_UVS = 17;
-const uint BINDING_DISPLACED_NORMALS = 18;
-const uint BINDING_INDICES = 19;
-const uint BINDING_KEYS = 20;
-const uint BINDING_VOTES = 21;
-const uint BINDING_RINGS = 22;
-const uint BINDING_HEIGHTS = 23;
-const uint BINDING_RELIEF = 24;
-const uint BINDING_COLORS = 25;
+const uint BINDING_TILES = 9;
+const uint BINDING_PYRAMID = 10;
+const uint TEXELS = 5;
+// Storage buffers.
+const uint BINDING_MATERIALS = 16;
+const uint BINDING_STATE = 17;
+const uint BINDING_SLOTS = 18;
+const uint BINDING_POSITIONS = 19;
+const uint BINDING_NORMALS = 20;
+const uint BINDING_UVS = 21;
+const uint BINDING_DISPLACED_NORMALS = 22;
+const uint BINDING_INDICES = 23;
+const uint BINDING_KEYS = 24;
+const uint BINDING_VOTES = 25;
+const uint BINDING_RINGS = 26;
+// A uniform buffer, and three images.
+const uint BINDING_FRAME = 27;
+const uint BINDING_HEIGHTS = 28;
+const uint BINDING_RELIEF = 29;
+const uint BINDING_COLORS = 30;
 
 #endif

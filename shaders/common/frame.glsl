@@ -61,7 +61,16 @@ struct Instance {
     float volume;  // the cube root of its determinant: negative in a mirror
 };
 
-layout(set = 0, binding = BINDING_INSTANCES, std430) readonly buffer Instances { Instance instances[]; };
+uvec4 fetch(utextureBuffer texels, uint index) { return texelFetch(texels, int(index)); }
+vec4 fetch_floats(utextureBuffer texels, uint index) { return uintBitsToFloat(fetch(texels, index)); }
+
+layout(set = 0, binding = BINDING_INSTANCES) uniform utextureBuffer instance_texels;
+
+Instance load_instance(uint index) {
+    vec4 rows[3] = {fetch_floats(instance_texels, 5 * index), fetch_floats(instance_texels, 5 * index + 1), fetch_floats(instance_texels, 5 * index + 2)};
+    vec4 scales = fetch_floats(instance_texels, 5 * index + 4);
+    return Instance(rows, fetch_floats(instance_texels, 5 * index + 3), scales.x, scales.y);
+}
 
 vec3 to_world(Instance instance, vec3 position) {
     vec4 p = vec4(position, 1);

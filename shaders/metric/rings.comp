@@ -15,7 +15,7 @@ void main() {
     Site site = load_site(item);
     uint slot = 4 * site.index + corner, member = slot;
     float value = -1;
-    if (patches[site.index].corner_owners[corner] == slot) {
+    if (corner_owners(site.index)[corner] == slot) {
         Vertex centre;
         value = 0;
         // First the vertex, then the corners after and before it in each patch.
@@ -30,7 +30,7 @@ void main() {
             vec3 edge = vertex.position - centre.position;
             float across = max(length(cross(edge, view_ray(centre.position))), LEAST_FORESHORTENING * length(edge));
             if (across > 0) value = max(value, distance(vertex.normal, centre.normal) / across);
-            if (turn % 2 == 0 && (member = links[member / 4].next_corners[member % 4]) == slot) break;
+            if (turn % 2 == 0 && (member = next_corner(member)) == slot) break;
         }
     }
     ring_values[thread_index()] = value;

@@ -12,7 +12,7 @@ layout(set = 0, binding = BINDING_RINGS, std430) buffer Rings {
 
 // From 0 to 1, with the mean at ½. Where all vertices are alike the deviation has a floor, and a plane gets 0.
 float ring_rank(uint first_item, uint index, Patch head, vec2 point) {
-    uvec4 slots = 4 * first_item + patches[index].corner_owners;
+    uvec4 slots = 4 * first_item + corner_owners(index);
     vec4 values = vec4(ring_values[slots.x], ring_values[slots.y], ring_values[slots.z], ring_values[slots.w]);
     float value = dot(values, corner_weights(head, point));
     float mean = ring_total.y / max(ring_total.x, 1), variance = ring_total.z / max(ring_total.x, 1) - mean * mean;

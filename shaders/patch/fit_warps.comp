@@ -6,15 +6,17 @@
 #include "patch/surface.glsl"
 #include "patch/warp.glsl"
 
+layout(set = 0, binding = BINDING_WARPS, std430) writeonly buffer Warps { uint warps[]; };
+
 const uint SEGMENTS = 12;
 
 void main() {
     uint slot = thread_index(), index = slot / 4, side = slot % 4;
     if (index >= frame.patch_count) return;
-    uint depths = links[index].feature_depths >> 8 * side & 0xff;
-    if (depths == 0 || patches[index].side_owners[side] != slot) return;
+    uint depths = feature_depths(slot);
+    if (depths == 0 || side_owners(index)[side] != slot) return;
 
-    Patch head = patches[index].head;
+    Patch head = load_patch(index);
     bvec2 featured = notEqual(uvec2(depths & 15, depths >> 4), uvec2(0));
     vec2 strip = mix(vec2(0), exp2(-vec2(depths & 15, depths >> 4)), featured);
     uint survey = pack_warp(depths, 0.85 * vec2(featured), 0.5);
@@ -48,9 +50,6 @@ void main() {
     vec2 halves = even / 2 + drawn;
     uint warp = drawn.x + drawn.y > 0.1 * even ? pack_warp(depths, drawn / halves, halves.x / (halves.x + halves.y)) : 0;
 
-    uint member = slot;
-    do {
-        warps[member / 4][member % 4] = warp;
-        member = links[member / 4].next_sides[member % 4];
-    } while (member != slot);
+    warps[slot] = warp;
+    for (uint member = next_side(slot); member != slot; member = next_side(member)) warps[member] = warp;
 }

@@ -1,85 +1,65 @@
 // Summarises each patch from a grid of samples, so it works for any surface. VARIANT is the grid's number of steps.
 //
-// A group takes a few patches through three stages: all threads evaluate the samples, then take their second
-// differences, and last one thread for each patch finds the extremes.
+// One thread takes one patch, row by row. It keeps the last two rows in a window that shifts by one for each sample,
+// so every index is a constant and nothing goes through memory.
+#extension GL_EXT_control_flow_attributes : require
 #include "common/compute.glsl"
 #include "patch/summary.glsl"
 #include "patch/surface.glsl"
 #include "patch/warp.glsl"
 
+layout(set = 0, binding = BINDING_SUMMARIES, std430) writeonly buffer Summaries { mat4 summaries[]; };
+
 const int STEPS = int(VARIANT);
 const int ROW = STEPS + 1;
-const int SAMPLES = ROW * ROW;
-const int INNER = (STEPS - 1) * (STEPS - 1);
-const int PATCHES = int(PATCHES_PER_MEASURE_GROUP);
+const int WINDOW = 2 * 9 + 3;
 // How much of a chord's straying within the surface counts, where no outline would show it.
 const float SLIDE_WEIGHT = 0.15;
+// A cubic's second derivatives are largest at the border, a step beyond the last second difference. They are
+// extrapolated this much of the way: the middle of a chord is never quite there.
+const float OUTREACH = 0.75;
+// The ratios of a cell's two rates for which its diagonals are tried.
+const mat2x4 RATIOS = mat2x4(vec4(1, 2, 4, 8) / 11.3137, vec4(16, 32, 64, 128) / 11.3137);
 
-// Per sample: the position, and the normal in 16 bits an axis.
-shared uvec2 sample_xy[PATCHES * SAMPLES + 1];
-shared uint sample_z[PATCHES * SAMPLES + 1];
-shared uvec2 sample_normals[PATCHES * SAMPLES + 1];
-// Per inner sample: the second derivatives along the normal.
-shared vec3 inner_bends[PATCHES * INNER + 1];
-
-int local; // the patch that this thread is working on, within the group
 Patch head;
 bool triangle;
+// The newest sample first.
+vec3 positions[WINDOW], normals[WINDOW];
+vec3 hessians[9 + 2];
+mat4x3 corner_positions, corner_normals;
 
-bool select_patch(int chosen) {
-    uint index = group_index() * PATCHES + chosen;
-    local = chosen, head = patches[min(index, frame.patch_count - 1)].head, triangle = has(head, PATCH_TRIANGLE);
-    return index < frame.patch_count;
-}
+// What the samples have shown so far. Bends are second differences, over one step of the grid.
+struct Extremes {
+    vec3 centre, axis;
+    float radius, tilt, cell_tilt; // the tilts are chords between unit vectors
+    vec2 step;
+    vec3 low, high;   // of a quad's second derivatives; `high` is on the sides of a triangle
+    mat2x4 diagonals; // for each of RATIOS
+    vec4 side_bends, last_side_bends, side_strays;
+} found;
 
-int sample_slot(ivec2 at) { return local * SAMPLES + at.y * ROW + at.x; }
-int inner_slot(ivec2 at) { return local * INNER + (at.y - 1) * (STEPS - 1) + at.x - 1; }
-bool inside(ivec2 at) { return max(at.x, at.y) <= STEPS && !(triangle && at.x + at.y > STEPS); }
-vec3 position(ivec2 at) { return uintBitsToFloat(uvec3(sample_xy[sample_slot(at)], sample_z[sample_slot(at)])); }
-
-vec3 normal(ivec2 at) {
-    uvec2 words = sample_normals[sample_slot(at)];
-    return vec3(unpackSnorm2x16(words.x), unpackSnorm2x16(words.y).x);
-}
-
-// Three samples in a row.
-struct Stencil {
-    vec3 chord;
-    vec3 difference; // the second
-    float swing;     // the second difference of the normal
-};
-
-Stencil stencil(ivec2 at, ivec2 step) {
-    vec3 middle = position(at), before = position(at - step) - middle, after = position(at + step) - middle;
-    float swing = DISPLACED ? length(normal(at - step) + normal(at + step) - 2 * normal(at)) : 0;
-    return Stencil(after - before, after + before, swing);
-}
+// The sample so many steps left of the newest and below it.
+#define BACK(left, down) ((down) * ROW + (left))
 
 // What is left of a difference of positions after its rounding error.
-vec3 denoise(vec3 value, ivec2 at) { return sign(value) * max(abs(value) - 2e-7 * length(position(at)), 0); }
+vec3 denoise(vec3 value) { return sign(value) * max(abs(value) - 2e-7 * length(positions[0]), 0); }
 
-void take_differences(ivec2 at) {
-    Stencil u = stencil(at, ivec2(1, 0)), v = stencil(at, ivec2(0, 1)), w = stencil(at, ivec2(1, -1));
-    vec3 up = unit_or(cross(unit_or(u.chord, vec3(0)), v.chord), normal(at));
-    vec3 mixed = u.difference + v.difference - w.difference;
-    if (!triangle) mixed = (position(at + 1) - position(at) + position(at - 1) - position(at) - w.difference) / 2;
-    vec3 bend = denoise(vec3(dot(up, u.difference), dot(up, mixed) / 2, dot(up, v.difference)), at);
+vec3 second_difference(vec3 a, vec3 b, vec3 c) { return (a - b) + (c - b); }
+
+// The second derivatives along the normal, at the sample left of the newest and below it.
+vec3 hessian() {
+    vec3 middle = positions[BACK(1, 1)];
+    vec3 left = positions[BACK(2, 1)], right = positions[BACK(0, 1)], below = positions[BACK(1, 2)], above = positions[BACK(1, 0)];
+    vec3 up = unit_or(cross(unit_or(right - left, vec3(0)), above - below), normals[BACK(1, 1)]);
+    float u = dot(up, second_difference(left, middle, right)), v = dot(up, second_difference(below, middle, above));
+    float falling = dot(up, second_difference(positions[BACK(2, 0)], middle, positions[BACK(0, 2)]));
+    float rising = dot(up, second_difference(positions[BACK(2, 2)], middle, positions[0]));
+    vec3 form = denoise(vec3(u, triangle ? (u + v - falling) / 2 : (rising - falling) / 4, v));
+    if (!DISPLACED) return form;
     // An offset surface also bends with the normal.
-    if (DISPLACED) bend = abs(bend) + frame.largest_offset * vec3(u.swing, 0, v.swing);
-    inner_bends[inner_slot(at)] = bend;
-}
-
-vec3 inner_bend(ivec2 at) { return inner_bends[inner_slot(at)]; }
-
-// The second derivatives at any sample. A cubic's are largest at the border, so they are extrapolated most of the way
-// there: the middle of a chord is never quite on it.
-vec3 hessian(ivec2 at) {
-    ivec2 base = clamp(at, 1, STEPS - 2);
-    if (triangle) base.x = min(base.x, STEPS - 3), base.y = min(base.y, STEPS - 2 - base.x);
-    vec2 t = mix(vec2(at), vec2(triangle ? STEPS / 3.0 : STEPS / 2.0), 0.5 / STEPS) - vec2(base);
-    vec3 origin = inner_bend(base), right = inner_bend(base + ivec2(1, 0)) - origin, above = inner_bend(base + ivec2(0, 1)) - origin;
-    vec3 twist = triangle ? vec3(0) : inner_bend(base + 1) - origin - right - above;
-    return origin + right * t.x + above * t.y + twist * t.x * t.y;
+    vec3 swing_u = second_difference(normals[BACK(2, 1)], normals[BACK(1, 1)], normals[BACK(0, 1)]);
+    vec3 swing_v = second_difference(normals[BACK(1, 2)], normals[BACK(1, 1)], normals[BACK(1, 0)]);
+    return vec3(abs(form.x), form.y, abs(form.z)) + frame.largest_offset * vec3(length(swing_u), 0, length(swing_v));
 }
 
 // The values of a form on a triangle's three sides, after its negative eigenvalue is made positive.
@@ -91,133 +71,145 @@ vec3 absolute_on_sides(vec3 form) {
     return amplitude <= abs(mean) ? abs(values) : amplitude + wave * (mean / amplitude);
 }
 
+void note_hessian(vec3 form) {
+    found.low = min(found.low, form);
+    found.high = max(found.high, triangle ? absolute_on_sides(form) : form);
+    // On a saddle the two directions cancel. The stitching may cut a cell along either diagonal.
+    [[unroll]] for (int i = 0; i < 2; ++i)
+        found.diagonals[i] = max(found.diagonals[i], abs(form.x * RATIOS[i] + form.z / RATIOS[i]) + 2 * abs(form.y));
+}
+
+// Notes the corners of the cell of second derivatives that ends at the newest, stretched to the borders that it is near.
+void note_bending(ivec2 at) {
+    if (min(at.x, at.y) < 3 || triangle && at.x + at.y > STEPS + 2) return;
+    vec3 origin = hessians[BACK(1, 1)], right = hessians[BACK(0, 1)] - origin, above = hessians[BACK(1, 0)] - origin;
+    vec3 twist = triangle ? vec3(0) : hessians[0] - origin - right - above;
+    vec2 low = -OUTREACH * vec2(equal(at, ivec2(3)));
+    vec2 high = triangle ? 1 - low.yx + (at.x + at.y == STEPS + 2 ? OUTREACH : 0) : 1 + OUTREACH * vec2(equal(at, ivec2(STEPS)));
+    [[unroll]] for (int i = 0; i < 4; ++i) {
+        vec2 t = triangle && i == 3 ? low : vec2(i % 2 == 0 ? low.x : high.x, i < 2 ? low.y : high.y);
+        note_hessian(origin + right * t.x + above * t.y + twist * t.x * t.y);
+    }
+}
+
+// The newest sample is number `along` on a side, counted upwards or to the right; `before` and `earlier` are the two
+// before it. `ends` are the side's corners.
+void note_side(vec4 side, int along, vec3 before, vec3 earlier, mat2x4 ends) {
+    mat2x3 points = corner_positions * ends, end_normals = corner_normals * ends;
+    vec3 blend = end_normals[0] * distance(positions[0], points[1]) + end_normals[1] * distance(positions[0], points[0]);
+    found.side_strays = max(found.side_strays, side * distance(unit_or(blend, normals[0]), normals[0]));
+    if (along < 2) return;
+
+    float bend = length(cross(unit_or(positions[0] - earlier, vec3(0)), denoise(second_difference(earlier, before, positions[0]))));
+    float last = dot(found.last_side_bends, side);
+    float beyond = along == 3 ? last + OUTREACH * (last - bend) : along == STEPS ? bend + OUTREACH * (bend - last) : 0;
+    found.side_bends = max(found.side_bends, side * max(bend, beyond));
+    found.last_side_bends = mix(found.last_side_bends, vec4(bend), side);
+}
+
+void note_sides(ivec2 at) {
+    const vec4 A = vec4(1, 0, 0, 0), B = vec4(0, 1, 0, 0), C = vec4(0, 0, 1, 0), D = vec4(0, 0, 0, 1);
+    if (at.y == 0 || at.y == STEPS && !triangle)
+        note_side(at.y == 0 ? A : C, at.x, positions[BACK(1, 0)], positions[BACK(2, 0)], at.y == 0 ? mat2x4(A, B) : mat2x4(D, C));
+    if (at.x == 0) note_side(triangle ? C : D, at.y, positions[BACK(0, 1)], positions[BACK(0, 2)], mat2x4(A, triangle ? C : D));
+    if (at.x + (triangle ? at.y : 0) == STEPS) {
+        note_side(B, at.y, triangle ? positions[BACK(-1, 1)] : positions[BACK(0, 1)],
+                  triangle ? positions[BACK(-2, 2)] : positions[BACK(0, 2)], mat2x4(B, C));
+    }
+}
+
+float moved(vec3 position, vec3 normal) {
+    return distance(positions[0], position) + (DISPLACED ? frame.largest_offset * distance(normals[0], normal) : 0);
+}
+
+void note_extent(ivec2 at) {
+    found.radius = max(found.radius, distance(positions[0], found.centre));
+    found.tilt = max(found.tilt, distance(normals[0], found.axis));
+    if (at.x > 0) found.step.x = max(found.step.x, moved(positions[BACK(1, 0)], normals[BACK(1, 0)]));
+    if (at.y == 0) return;
+    found.step.y = max(found.step.y, moved(positions[BACK(0, 1)], normals[BACK(0, 1)]));
+    // A surface's normals may be for shading only, so the cone must hold the cells' too.
+    vec3 beside = triangle || at.x == 0 ? positions[BACK(-1, 1)] - positions[BACK(0, 1)] : positions[0] - positions[BACK(1, 0)];
+    vec3 cell = cross(unit_or(beside, vec3(0)), positions[0] - positions[BACK(0, 1)]);
+    found.cell_tilt = max(found.cell_tilt, distance(unit_or(cell, found.axis), found.axis));
+}
+
 // The form with these values on a triangle's sides. They are first raised to what a positive form can have.
 vec3 form_from_sides(vec3 values) {
     vec3 lengths = sqrt(values);
-    lengths = max(lengths, abs(lengths.yzx - lengths.zxy) * 0.5);
-    lengths += max(2 * largest(lengths) - lengths.x - lengths.y - lengths.z, 0) * step(lengths, vec3(largest(lengths) * 0.999)) / 2;
+    float longest = largest(lengths), lacking = max(2 * longest - lengths.x - lengths.y - lengths.z, 0);
+    lengths = min(lengths + lacking / 2, longest);
     values = lengths * lengths;
     return vec3(values.x, (values.x + values.z - values.y) / 2, values.z);
 }
 
-// For each side: how it bends, as far as that shows (x to w of the first), and how far its normal is from the one
-// that a single segment would interpolate (of the second).
-mat2x4 measure_sides() {
-    vec4 bends = vec4(0), strays = vec4(0);
-    uint count = corner_count(head);
-    for (uint side = 0; side < count; ++side) {
-        ivec2 start = ivec2(side_point(head, side, 0) / ONE), step = ivec2(side_point(head, side, ONE) / ONE) - start;
-        float weight = has(head, PATCH_OUTLINE, side) ? 1 : has(head, PATCH_SPOKE, side) ? 0 : SLIDE_WEIGHT;
-        vec3 previous, first = position(start * STEPS), last = position((start + step) * STEPS);
-        vec3 first_normal = normal(start * STEPS), last_normal = normal((start + step) * STEPS);
-        float bend = 0, stray = 0;
-        for (int i = 1; i < STEPS; ++i) {
-            ivec2 at = start * STEPS + step * i;
-            Stencil along = stencil(at, step);
-            vec3 across = cross(unit_or(along.chord, vec3(0)), denoise(along.difference, at));
-            bend = max(bend, length(across));
-            if (i == 2) bend = max(bend, length(mix(across, previous, 1.75)));
-            if (i == STEPS - 1) bend = max(bend, length(mix(previous, across, 1.75)));
-            vec3 blend = first_normal * distance(position(at), last) + last_normal * distance(position(at), first);
-            stray = max(stray, distance(unit_or(blend, normal(at)), normal(at)));
-            previous = across;
-        }
-        bends[side] = bend * weight, strays[side] = stray;
-    }
-    return mat2x4(bends, strays);
-}
-
-void measure_bending(inout Summary summary) {
-    mat2x4 sides = measure_sides();
-    vec3 most = vec3(0);
-    for (int i = 0; i < SAMPLES; ++i) {
-        ivec2 at = ivec2(i % ROW, i / ROW);
-        if (inside(at)) most = max(most, triangle ? absolute_on_sides(hessian(at)) : abs(hessian(at)));
-    }
-    // From second differences to the error of one chord across the patch.
-    const float SCALE = STEPS * STEPS / 8.0;
-    if (triangle) {
-        // The middle of a triangle strays up to a third further than the middles of its sides.
-        summary.bend = form_from_sides(max(most * 4 / 3, sides[0].xyz)) * SCALE;
-        summary.turn = form_from_sides(sides[1].xyz);
-        return;
-    }
-
+// The bends along u and v for which a quad's cells stay within the error.
+vec2 quad_bends() {
     // The cell's aspect. Half the error for each direction is best in the limit; leaning towards the direction that
     // bends more is better when the other gets only a segment or two, and leaves a cylinder's axis alone.
+    vec3 most = max(found.high, -found.low);
     vec2 aspect = most.xz + most.y * most.y / (most.zx + most.y + 1e-30);
     aspect = pow(aspect / (largest(aspect) + 1e-30) + 1e-9, vec2(0.75));
-    // Then its size: on a saddle the two directions cancel, and the stitching may cut a cell along either diagonal.
-    float size = 0;
-    for (int i = 0; i < SAMPLES; ++i) {
-        vec3 h = hessian(ivec2(i % ROW, i / ROW)) / vec3(aspect.x, sqrt(aspect.x * aspect.y), aspect.y);
-        size = max(size, max(largest(abs(h.xz)), abs(h.x + h.z) + 2 * abs(h.y)));
-    }
-    vec2 bend = max(aspect * size, max(sides[0].xy, sides[0].zw)), turn = max(sides[1].xy, sides[1].zw);
-    summary.bend = vec3(bend.x, 0, bend.y) * SCALE;
-    summary.turn = vec3(turn.x, 0, turn.y);
+
+    // Then its size. Beyond the ratios that were tried, the extremes are taken to meet in one place.
+    float mean = sqrt(aspect.x * aspect.y), ratio = mean / aspect.x, place = log2(ratio / RATIOS[0].x);
+    vec2 weights = vec2(ratio, 1 / ratio);
+    float diagonal = max(dot(found.high.xz, weights), -dot(found.low.xz, weights)) + 2 * most.y;
+    float tried = dot(found.diagonals[0], max(1 - abs(place - vec4(0, 1, 2, 3)), 0)) + dot(found.diagonals[1], max(1 - abs(place - vec4(4, 5, 6, 7)), 0));
+    if (place >= 0 && place <= 7) diagonal = min(diagonal, tried);
+    return aspect * max(largest(most.xz / aspect), diagonal / mean);
 }
 
-// The normal of the cell at a sample, or of the half of it that a triangle has there; its length is the area.
-vec3 cell_normal(ivec2 at) {
-    vec3 origin = position(at), right = position(at + ivec2(1, 0)), above = position(at + ivec2(0, 1));
-    return cross(inside(at + 1) ? position(at + 1) - origin : right - origin, above - right);
-}
+Summary summarise() {
+    bvec4 outline = notEqual(head.flags & PATCH_OUTLINE * uvec4(1, 2, 4, 8), uvec4(0));
+    bvec4 spoke = notEqual(head.flags & PATCH_SPOKE * uvec4(1, 2, 4, 8), uvec4(0));
+    vec4 sides = found.side_bends * mix(mix(vec4(SLIDE_WEIGHT), vec4(0), spoke), vec4(1), outline);
+    vec2 bend = max(quad_bends(), max(sides.xy, sides.zw)), turn = max(found.side_strays.xy, found.side_strays.zw);
 
-void measure_extent(inout Summary summary) {
-    vec3 low = vec3(1e38), high = vec3(-1e38), axis = vec3(0);
-    for (int i = 0; i < SAMPLES; ++i) {
-        ivec2 at = ivec2(i % ROW, i / ROW);
-        if (inside(at)) low = min(low, position(at)), high = max(high, position(at)), axis += normal(at);
-    }
-    vec3 centre = (low + high) / 2;
-    axis = unit_or(axis, vec3(0, 0, 1));
-    float radius = 0, tilt = 0, cell_tilt = 0;
-    vec2 speed = vec2(0);
-    for (int i = 0; i < SAMPLES; ++i) {
-        ivec2 at = ivec2(i % ROW, i / ROW);
-        if (!inside(at)) continue;
-        radius = max(radius, distance(position(at), centre));
-        tilt = max(tilt, distance(normal(at), axis));
-        bvec2 more = bvec2(inside(at + ivec2(1, 0)), inside(at + ivec2(0, 1)));
-        if (all(more)) cell_tilt = max(cell_tilt, distance(unit_or(cell_normal(at), axis), axis));
-        for (int direction = 0; direction < 2; ++direction) {
-            if (!more[direction]) continue;
-            ivec2 next = at + ivec2(1 - direction, direction);
-            float moved = distance(position(next), position(at));
-            if (DISPLACED) moved += frame.largest_offset * distance(normal(next), normal(at));
-            speed[direction] = max(speed[direction], moved);
-        }
-    }
+    Summary summary;
+    // The middle of a triangle strays up to a third further than the middles of its sides.
+    summary.bend = triangle ? form_from_sides(max(found.high * 4 / 3, sides.xyz)) : vec3(bend.x, 0, bend.y);
+    summary.turn = triangle ? form_from_sides(found.side_strays.xyz) : vec3(turn.x, 0, turn.y);
     // The samples miss what lies between them, and a cell's normal lags half a cell behind the border's.
-    radius += (abs(summary.bend.x) + abs(summary.bend.z)) * 2 / (STEPS * STEPS) + 0.01 * radius;
-    tilt = max(2 * asin(min(tilt / 2, 1)), 2 * asin(min(cell_tilt / 2, 1)) * STEPS / (STEPS - 1));
-    summary.sphere = vec4(centre, radius);
-    summary.cone = vec4(axis, tilt * 1.05 + 0.01);
+    summary.sphere = vec4(found.centre, found.radius * 1.01 + (summary.bend.x + summary.bend.z + largest(found.side_bends)) / 4);
+    vec2 tilts = 2 * asin(min(vec2(found.tilt, found.cell_tilt) / 2, 1));
+    summary.cone = vec4(found.axis, max(tilts.x, tilts.y * STEPS / (STEPS - 1)) * 1.05 + 0.01);
     // A warp leaves some step at least as long as an even one.
-    summary.speed_u = speed.x * STEPS * 1.2, summary.speed_v = speed.y * STEPS * 1.2;
+    summary.speed = found.step * STEPS * 1.2;
+    // From second differences to the error of one chord across the patch.
+    summary.bend *= STEPS * STEPS / 8.0;
+    return summary;
 }
 
 void main() {
-    int thread = int(gl_LocalInvocationIndex);
-    for (int i = thread; i < PATCHES * SAMPLES; i += int(GROUP_SIZE)) {
-        ivec2 at = ivec2(i % ROW, i % SAMPLES / ROW);
-        if (!select_patch(i / SAMPLES) || !inside(at)) continue;
-        uint index = group_index() * PATCHES + local;
-        SurfacePoint point = evaluate_patch(index, head, warp_point(head, load_warp(index), uvec2(at) * (ONE / STEPS)));
-        sample_xy[i] = floatBitsToUint(point.position.xy), sample_z[i] = floatBitsToUint(point.position.z);
-        sample_normals[i] = uvec2(packSnorm2x16(point.normal.xy), packSnorm2x16(point.normal.zz));
+    uint index = thread_index();
+    if (index >= frame.patch_count) return;
+    head = load_patch(index), triangle = has(head, PATCH_TRIANGLE);
+    uvec4 warp = load_warp(index);
+    found = Extremes(vec3(0), vec3(0), 0, 0, 0, vec2(0), vec3(0), vec3(0), mat2x4(0), vec4(0), vec4(0), vec4(0));
+
+    // The four corners and the centre come first, for what the grid is measured against.
+    for (int i = -5; i < ROW * ROW; ++i) {
+        ivec2 at = i >= 0 ? ivec2(i % ROW, i / ROW) : ivec2(side_point(head, min(i + 5, corner_count(head) - 1), 0) / ONE) * STEPS;
+        vec2 point = i == -1 ? vec2(triangle ? 1 / 3.0 : 0.5) : vec2(at) / STEPS;
+        SurfacePoint newest = evaluate_patch(index, head, warp_point(head, warp, to_fixed(head, point)));
+        [[unroll]] for (int k = WINDOW - 1; k > 0; --k) positions[k] = positions[k - 1], normals[k] = normals[k - 1];
+        [[unroll]] for (int k = hessians.length() - 1; k > 0; --k) hessians[k] = hessians[k - 1];
+        positions[0] = newest.position, normals[0] = newest.normal;
+        if (i == -1) {
+            corner_positions = mat4x3(positions[4], positions[3], positions[2], positions[1]);
+            corner_normals = mat4x3(normals[4], normals[3], normals[2], normals[1]);
+            vec4 weights = triangle ? vec4(1, 1, 1, 0) / 3 : vec4(0.25);
+            found.centre = mix(corner_positions * weights, newest.position, 0.25);
+            found.axis = unit_or(corner_normals * weights + newest.normal / 2, newest.normal);
+        }
+        if (i < 0) continue;
+        hessians[0] = hessian();
+        note_bending(at);
+        if (triangle && at.x + at.y > STEPS) continue;
+        note_sides(at);
+        note_extent(at);
     }
-    barrier();
-    for (int i = thread; i < PATCHES * INNER; i += int(GROUP_SIZE)) {
-        ivec2 at = ivec2(i % (STEPS - 1), i % INNER / (STEPS - 1)) + 1;
-        if (select_patch(i / INNER) && inside(at + ivec2(1, 0))) take_differences(at);
-    }
-    barrier();
-    if (thread >= PATCHES || !select_patch(thread)) return;
-    uint index = group_index() * PATCHES + local;
-    Summary summary;
-    measure_bending(summary);
-    measure_extent(summary);
-    summaries[index] = summary;
+    Summary summary = summarise();
+    summaries[index] = mat4(summary.sphere, summary.cone, vec4(summary.bend, summary.speed.x), vec4(summary.turn, summary.speed.y));
 }

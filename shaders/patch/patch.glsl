@@ -17,24 +17,26 @@ struct Patch {
     uint flags;
 };
 
-// A slot names a side or a corner: 4 * patch + i.
-struct PatchRecord {
-    Patch head;
-    uvec4 side_owners;
-    uvec4 corner_owners;
-};
+layout(set = 0, binding = BINDING_PATCHES) uniform utextureBuffer patch_texels;
+layout(set = 0, binding = BINDING_LINKS) uniform utextureBuffer link_texels;
+layout(set = 0, binding = BINDING_PATCH_UVS) uniform utextureBuffer uv_texels;
 
+Patch load_patch(uint index) {
+    uvec4 words = fetch(patch_texels, 3 * index);
+    return Patch(words.x, words.y, words.z, words.w);
+}
+
+// These give slots. A slot names a side or a corner: 4 * patch + i.
+uvec4 side_owners(uint index) { return fetch(patch_texels, 3 * index + 1); }
+uvec4 corner_owners(uint index) { return fetch(patch_texels, 3 * index + 2); }
 // The sides on one edge form a ring, and so do the corners at one vertex.
-struct PatchLinks {
-    uvec4 next_sides;
-    uvec4 next_corners;
-    uint feature_depths; // for each side, four bits for each end, in the edge's direction
-    uint material;
-};
+uint next_side(uint slot) { return fetch(link_texels, slot / 4 * 3)[slot % 4]; }
+uint next_corner(uint slot) { return fetch(link_texels, slot / 4 * 3 + 1)[slot % 4]; }
+// Four bits for each end of a side, in its edge's direction.
+uint feature_depths(uint slot) { return fetch(link_texels, slot / 4 * 3 + 2).x >> slot % 4 * 8 & 0xff; }
+uint material_of(uint index) { return fetch(link_texels, 3 * index + 2).y; }
 
-layout(set = 0, binding = BINDING_PATCHES, std430) readonly buffer Patches { PatchRecord patches[]; };
-layout(set = 0, binding = BINDING_LINKS, std430) readonly buffer LinkRecords { PatchLinks links[]; };
-layout(set = 0, binding = BINDING_PATCH_UVS, std430) readonly buffer PatchUvs { mat4x2 patch_uvs[]; };
+mat4x2 load_uvs(uint index) { return mat4x2(fetch_floats(uv_texels, 2 * index), fetch_floats(uv_texels, 2 * index + 1)); }
 
 bool has(Patch head, uint flag) { return (head.flags & flag) != 0; }
 bool has(Patch head, uint flag, uint index) { return (head.flags & flag << index) != 0; }
@@ -81,8 +83,8 @@ Seal seal(uint index, Patch head, uvec2 at) {
     if (place.x == NO_SIDE) return Seal(index, head, at, false);
     uint side = place.x;
     bool corner = place.y == 0 || has(head, PATCH_COLLAPSED, side);
-    uint slot = corner ? patches[index].corner_owners[side] : patches[index].side_owners[side];
-    Patch owner = patches[slot / 4].head;
+    uint slot = fetch(patch_texels, 3 * index + (corner ? 2 : 1))[side];
+    Patch owner = load_patch(slot / 4);
     uint t = corner ? 0 : along_edge(owner, slot % 4, along_edge(head, side, place.y));
     bool hard = has(head, corner ? PATCH_HARD_CORNER : PATCH_HARD_SIDE, side);
     return Seal(slot / 4, owner, side_point(owner, slot % 4, t), hard);

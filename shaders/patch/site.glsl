@@ -14,7 +14,7 @@ struct Site {
 
 Site load_site(uint item) {
     uint instance = item / frame.patch_count, index = item - instance * frame.patch_count;
-    return Site(instances[instance], item - index, index, patches[index].head, load_warp(index), patch_uvs[index]);
+    return Site(load_instance(instance), item - index, index, load_patch(index), load_warp(index), load_uvs(index));
 }
 
 #endif

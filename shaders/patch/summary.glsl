@@ -9,12 +9,16 @@ struct Summary {
     vec4 sphere;
     vec4 cone; // the axis of the normals, and their largest angle from it
     vec3 bend;
-    float speed_u; // the most that the surface moves for a unit of u, before warping
     vec3 turn;
-    float speed_v;
+    vec2 speed; // the most that the surface moves for a unit of u and of v, before warping
 };
 
-layout(set = 0, binding = BINDING_SUMMARIES, std430) WRITTEN_BY_COMPUTE buffer Summaries { Summary summaries[]; };
+layout(set = 0, binding = BINDING_SUMMARIES + TEXELS) uniform utextureBuffer summary_texels;
+
+Summary load_summary(uint index) {
+    vec4 bend = fetch_floats(summary_texels, 4 * index + 2), turn = fetch_floats(summary_texels, 4 * index + 3);
+    return Summary(fetch_floats(summary_texels, 4 * index), fetch_floats(summary_texels, 4 * index + 1), bend.xyz, turn.xyz, vec2(bend.w, turn.w));
+}
 
 // A form is stored as its coefficients of u², 2uv and v².
 float measure(vec3 form, vec2 step) { return abs(dot(form, vec3(step.x * step.x, 2 * step.x * step.y, step.y * step.y))); }

@@ -4,22 +4,21 @@
 #include "patch/patch.glsl"
 #include "surface/interface.glsl"
 
-layout(set = 0, binding = BINDING_TABLES, std430) readonly buffer TableWords { uint table_words[]; };
-layout(set = 0, binding = BINDING_TABLES, std430) readonly buffer TableVectors { uvec4 table_vectors[]; };
-layout(set = 0, binding = BINDING_CORNERS, std430) readonly buffer Corners { uint corner_vertices[]; };
+layout(set = 0, binding = BINDING_TABLES) uniform utextureBuffer table_texels;
+layout(set = 0, binding = BINDING_CORNERS) uniform utextureBuffer corner_texels;
+layout(set = 0, binding = BINDING_POINTS + TEXELS) uniform utextureBuffer point_texels;
 
-uint table_word(uint index) { return table_words[index]; }
-uvec4 table_vector(uint index) { return table_vectors[index]; }
-uint corner_vertex(uint corner) { return corner_vertices[corner]; }
+uint table_word(uint index) { return fetch(table_texels, index / 4)[index % 4]; }
+uvec4 table_vector(uint index) { return fetch(table_texels, index); }
+uint corner_vertex(uint corner) { return fetch(corner_texels, corner / 4)[corner % 4]; }
+vec4 load_point(uint index) { return fetch_floats(point_texels, index); }
 
 #ifdef DEFORMING
-layout(set = 0, binding = BINDING_POINTS, std430) buffer Points { vec4 points[]; };
+layout(set = 0, binding = BINDING_POINTS, std430) writeonly buffer Points { vec4 points[]; };
 void store_point(uint index, vec4 value) { points[index] = value; }
 #else
-layout(set = 0, binding = BINDING_POINTS, std430) readonly buffer Points { vec4 points[]; };
 void store_point(uint index, vec4 value) {}
 #endif
-vec4 load_point(uint index) { return points[index]; }
 
 #include "generated/surface.glsl"
 

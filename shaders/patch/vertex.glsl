@@ -18,7 +18,7 @@ const uint SHARED_VERTEX = 0; // nothing: the normal too is the same from every 
 const uint DRAWN_VERTEX = 1;  // its UV, and its normal on a hard side
 const uint FULL_VERTEX = 2;   // also the normal after displacement, by differences
 
-vec2 patch_uv(uint index, Patch head, uvec2 at) { return patch_uvs[index] * corner_weights(head, to_unit(at)); }
+vec2 patch_uv(uint index, Patch head, uvec2 at) { return load_uvs(index) * corner_weights(head, to_unit(at)); }
 
 // A small step from `at` that stays in the patch: along the first or the second side of the nearest corner.
 uvec2 step_inwards(Patch head, uvec2 at, bool second) {
@@ -44,7 +44,7 @@ Vertex make_vertex(Site site, uvec2 unwarped, uint kind) {
 
         SurfacePoint found = evaluate_patch(index, head, point);
         if (DISPLACED)
-            found.position += found.normal * displacement(materials[links[index].material], patch_uv(index, head, point));
+            found.position += found.normal * displacement(materials[material_of(index)], patch_uv(index, head, point));
         if (turn == 0) position = found.position;
         if (turn <= 1) normal = found.normal, own = found.position;
         if (turn == 2) first = found.position - own;

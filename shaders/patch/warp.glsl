@@ -10,7 +10,7 @@
 
 // One word for each side, in its edge's direction, or 0 for none. From the lowest bit: the two feature depths (4 bits
 // each), b for the two halves (7 bits each), and the first half's share of all the vertices (10 bits).
-layout(set = 0, binding = BINDING_WARPS, std430) WRITTEN_BY_COMPUTE buffer Warps { uvec4 warps[]; };
+layout(set = 0, binding = BINDING_WARPS + TEXELS) uniform utextureBuffer warp_texels;
 
 uint pack_warp(uint depths, vec2 drawn, float first_half) {
     uvec2 b = uvec2(min(drawn * 128 + 0.5, 124));
@@ -60,6 +60,6 @@ uvec2 warp_point(Patch head, uvec4 warp, uvec2 at) {
     return to_fixed(head, (start + lean * start.yx) / (1 - lean.x * lean.y));
 }
 
-uvec4 load_warp(uint index) { return WARPED ? warps[index] : uvec4(0); }
+uvec4 load_warp(uint index) { return WARPED ? fetch(warp_texels, index) : uvec4(0); }
 
 #endif

@@ -14,7 +14,7 @@ layout(location = 3) flat out uvec4 out_identity;
 uvec4 identify(uint tile_index) {
     Tile tile = load_tile(tile_index);
     uint item = tile.item & TILE_ITEM, instance = item / frame.patch_count, index = item - instance * frame.patch_count;
-    float value = abs(instances[instance].volume);
+    float value = abs(load_instance(instance).volume);
     if (SHADING == SHADING_ORDER) value = float(tile_index) / state.tile_count;
     if (SHADING == SHADING_PATCHES) value = float(index);
     if (SHADING == SHADING_LEVELS) {
@@ -22,7 +22,7 @@ uvec4 identify(uint tile_index) {
         float rate = TESSELLATOR == TESSELLATOR_RECURSIVE ? 1 : ceil(largest(granted(tile.inside.xyxy)));
         value = log2(rate / largest(abs(side)));
     }
-    return uvec4(patches[index].head.face, instance, links[index].material, floatBitsToUint(value));
+    return uvec4(load_patch(index).face, instance, material_of(index), floatBitsToUint(value));
 }
 
 void emit(uint tile_index, vec3 position, vec3 normal, vec2 uv) {

@@ -7,13 +7,13 @@ void main() {
     if (thread_index() >= frame.item_count) return;
     Site site = load_site(thread_index());
     if (!has(site.head, PATCH_FIRST)) return;
-    do {
+    for (bool more = true; more; more = !has(site.head, PATCH_FIRST)) {
         Relief relief = patch_relief(site.index, site.head, vec2(0), vec2(1));
         if (!is_culled(site, patch_sphere(site.index, site.instance, relief), relief)) {
             atomicAdd(state.visible_faces, 1);
             return;
         }
         if (++site.index == frame.patch_count) return;
-        site.head = patches[site.index].head;
-    } while (!has(site.head, PATCH_FIRST));
+        site.head = load_patch(site.index);
+    }
 }

@@ -32,8 +32,8 @@ float smallest_pixel(vec4 sphere, Instance instance) {
 // Over a box of a patch's domain, after warping.
 Relief patch_relief(uint index, Patch head, vec2 low, vec2 high) {
     if (!DISPLACED) return NO_RELIEF;
-    Material material = materials[links[index].material];
-    mat4x2 uvs = patch_uvs[index];
+    Material material = materials[material_of(index)];
+    mat4x2 uvs = load_uvs(index);
     // The box of a whole triangle reaches beyond it, and so would its corner at (1, 1).
     vec2 far = has(head, PATCH_TRIANGLE) && high == vec2(1) && low == vec2(0) ? low : high;
     vec2 a = to_texels(material, uvs * corner_weights(head, low)), b = to_texels(material, uvs * corner_weights(head, far));
@@ -43,9 +43,9 @@ Relief patch_relief(uint index, Patch head, vec2 low, vec2 high) {
 }
 
 vec4 patch_sphere(uint index, Instance instance, Relief relief) {
-    vec4 sphere = summaries[index].sphere;
+    vec4 sphere = load_summary(index).sphere;
     if (DISPLACED) {
-        vec4 cone = summaries[index].cone;
+        vec4 cone = load_summary(index).cone;
         float middle = (relief.offsets.x + relief.offsets.y) / 2;
         sphere += vec4(cone.xyz * middle, relief.offsets.y - middle + abs(middle) * min(cone.w, 2));
     }
@@ -54,7 +54,7 @@ vec4 patch_sphere(uint index, Instance instance, Relief relief) {
 
 // Facing survives any affine map, so this works in the model's space.
 bool faces_away(Site site) {
-    vec4 sphere = summaries[site.index].sphere, cone = summaries[site.index].cone;
+    vec4 sphere = load_summary(site.index).sphere, cone = load_summary(site.index).cone;
     vec3 sight = sphere.xyz * site.instance.eye.w - site.instance.eye.xyz;
     float range = length(sight), widest = cone.w + asin(min(sphere.w * site.instance.eye.w / range, 1));
     return widest < radians(90.0) && dot(sight, cone.xyz) > sin(widest) * range;

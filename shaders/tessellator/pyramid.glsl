@@ -6,6 +6,7 @@
 #include "tessellator/state.glsl"
 
 layout(set = 0, binding = BINDING_PYRAMID, std430) buffer Pyramid { uvec4 pyramid[]; };
+layout(set = 0, binding = BINDING_PYRAMID + TEXELS) uniform utextureBuffer pyramid_texels;
 
 uint cell_index(uint layer, uint level, uint cell) {
     return layer * frame.pyramid_layer_size + frame.pyramid_starts[level / 4][level % 4] + cell;
@@ -19,7 +20,7 @@ uint cells_at(uint level, uint count) {
 
 uvec4 sum_cells(uint layer, uint level, uint first, uint end) {
     uvec4 sum = uvec4(0);
-    for (uint cell = cell_index(layer, level, first), last = cell + (end - first); cell < last; ++cell) sum += pyramid[cell];
+    for (uint cell = cell_index(layer, level, first), last = cell + (end - first); cell < last; ++cell) sum += fetch(pyramid_texels, cell);
     return min(sum, PYRAMID_SATURATION);
 }
 
@@ -42,7 +43,7 @@ uint pyramid_find(uint counter, uint rank) {
     for (uint level = frame.pyramid_levels; level-- > 0;) {
         cell *= PYRAMID_FAN_IN;
         for (uint skipped = 1; skipped < PYRAMID_FAN_IN; ++skipped, ++cell) {
-            uint count = pyramid[cell_index(counter / 4, level, cell)][counter % 4];
+            uint count = fetch(pyramid_texels, cell_index(counter / 4, level, cell))[counter % 4];
             if (rank < count) break;
             rank -= count;
         }

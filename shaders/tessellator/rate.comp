@@ -12,7 +12,7 @@ void main() {
     // `bisect` rates each key's parent too, and counts for itself.
     bool keys = TESSELLATOR == TESSELLATOR_BISECT;
     if (index >= state.tile_count * (keys ? 2 : 1)) return;
-    Tile tile = ROOTS ? whole_patch(index, patches[index % frame.patch_count].head) : load_tile(index);
+    Tile tile = ROOTS ? whole_patch(index, load_patch(index % frame.patch_count)) : load_tile(index);
     if (has(tile, TILE_FRESH)) {
         rate_tile(tile, ROOTS, arguments.first == 0 ? frame.split_rate : 1e9);
         tiles[state.tile_base + index] = pack_tile(tile);

@@ -25,9 +25,9 @@ struct Region {
 // A box of the warped domain, and a point of it on the displaced surface.
 Region region_round(Site site, uint index, Patch head, vec2 low, vec2 high, vec2 centre, vec3 position) {
     Relief relief = patch_relief(index, head, low, high);
-    vec2 reach = max(high - centre, centre - low) * vec2(summaries[index].speed_u, summaries[index].speed_v);
+    vec2 reach = max(high - centre, centre - low) * load_summary(index).speed;
     // Sides rarely meet at less than 60 degrees, and where they do the margin in the speeds covers it.
-    float radius = min(sqrt(dot(reach, reach) + reach.x * reach.y), 2 * summaries[index].sphere.w + 2 * frame.largest_offset);
+    float radius = min(sqrt(dot(reach, reach) + reach.x * reach.y), 2 * load_summary(index).sphere.w + 2 * frame.largest_offset);
     return Region(vec4(position, (radius + relief.offsets.y - relief.offsets.x) * site.instance.stretch), relief);
 }
 
@@ -40,18 +40,18 @@ float extent_of(Patch head, vec2 step) { return max(largest(abs(step)), has(head
 
 // Fills in what a patch knows of a span. `step` leads from end to end before warping.
 void describe(inout Span span, Site site, uint index, Patch head, vec2 step, Region region) {
-    Summary summary = summaries[index];
+    Summary summary = load_summary(index);
     float stretch = site.instance.stretch;
     span.extent = extent_of(head, step);
-    span.size = min(dot(abs(step), vec2(summary.speed_u, summary.speed_v)), 2 * summary.sphere.w * span.extent) * stretch;
+    span.size = min(dot(abs(step), summary.speed), 2 * summary.sphere.w * span.extent) * stretch;
     span.pixel = smallest_pixel(region.sphere, site.instance);
     span.bend = measure(summary.bend, step) * stretch;
     span.turn = measure(summary.turn, step);
     span.relief = region.relief;
     if (!DISPLACED) return;
 
-    mat4x2 uvs = patch_uvs[index];
-    vec2 size = vec2(materials[links[index].material].map_size);
+    mat4x2 uvs = load_uvs(index);
+    vec2 size = vec2(materials[material_of(index)].map_size);
     vec2 u = (uvs[1] - uvs[0]) * size, v = (uvs[2] - uvs[0]) * size;
     // The map's errors hold for a square cell with its diagonals, however it is turned.
     span.texels = has(head, PATCH_TRIANGLE) ? length(u * step.x + v * step.y)
@@ -71,7 +71,7 @@ vec4 rate_side(Site site, Tile tile, uint side, bool root, inout Span span) {
     // If the side lies on an edge, its place in the edge's direction.
     uvec2 place = find_side(site.head, middle);
     bool on_edge = place.x != NO_SIDE;
-    uint owner = on_edge ? patches[site.index].side_owners[place.x] : 4 * site.index, member = owner;
+    uint owner = on_edge ? side_owners(site.index)[place.x] : 4 * site.index, member = owner;
     uint centre_t = along_edge(site.head, place.x, place.y);
     uvec2 difference = max(a, b) - min(a, b);
     uint half_length = max(difference.x, difference.y) / 2;
@@ -79,7 +79,7 @@ vec4 rate_side(Site site, Tile tile, uint side, bool root, inout Span span) {
     vec4 wanted = vec4(0);
     for (uint turn = 0; turn < MOST_SHARERS; ++turn) {
         uint index = member / 4;
-        Patch head = patches[index].head;
+        Patch head = load_patch(index);
         if (on_edge) {
             a = side_point(head, member % 4, along_edge(head, member % 4, centre_t - half_length));
             b = side_point(head, member % 4, along_edge(head, member % 4, centre_t + half_length));
@@ -102,7 +102,7 @@ vec4 rate_side(Site site, Tile tile, uint side, bool root, inout Span span) {
         describe(span, site, index, head, step, region);
         float rate = metric_rate(span), widest = rate;
         if (!metric_takes_samples()) {
-            vec3 form = summaries[index].bend;
+            vec3 form = load_summary(index).bend;
             span.bend = max(span.bend, max(form.x, form.z) * span.extent * span.extent * site.instance.stretch);
             widest = metric_rate(span);
         }
@@ -111,7 +111,7 @@ vec4 rate_side(Site site, Tile tile, uint side, bool root, inout Span span) {
         // Metrics that take samples look at the span alone, so what is out of view is coarsened here.
         if (metric_takes_samples() && !seen) rate = widest = rate / sqrt(UNSEEN_COARSENING);
         wanted = max(wanted, vec4(rate, widest, METRIC != METRIC_UNIFORM && seen && (straddles || near), seen));
-        if (!on_edge || (member = links[index].next_sides[member % 4]) == owner) break;
+        if (!on_edge || (member = next_side(member)) == owner) break;
     }
     return wanted;
 }

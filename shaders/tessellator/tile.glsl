@@ -29,6 +29,7 @@ struct PackedTile {
 };
 
 layout(set = 0, binding = BINDING_TILES, std430) WRITTEN_BY_COMPUTE buffer Tiles { PackedTile tiles[]; };
+layout(set = 0, binding = BINDING_TILES + TEXELS) uniform utextureBuffer tile_texels;
 
 PackedTile pack_tile(Tile tile) {
     return PackedTile(tile.corners, uvec4(tile.item, packHalf2x16(tile.sides.xy), packHalf2x16(tile.sides.zw), packHalf2x16(tile.inside)));
@@ -38,8 +39,9 @@ Tile unpack_tile(PackedTile words) {
     return Tile(words.corners, words.rest.x, vec4(unpackHalf2x16(words.rest.y), unpackHalf2x16(words.rest.z)), unpackHalf2x16(words.rest.w));
 }
 
-Tile load_tile(uint index) { return unpack_tile(tiles[state.tile_base + index]); }
-Tile load_parent(uint index) { return unpack_tile(tiles[frame.tile_capacity - state.tile_base + index]); }
+Tile fetch_tile(uint place) { return unpack_tile(PackedTile(fetch(tile_texels, 2 * place), fetch(tile_texels, 2 * place + 1))); }
+Tile load_tile(uint index) { return fetch_tile(state.tile_base + index); }
+Tile load_parent(uint index) { return fetch_tile(frame.tile_capacity - state.tile_base + index); }
 
 bool has(Tile tile, uint flag) { return (tile.item & flag) != 0; }
 bool is_triangle(Tile tile) { return tile.corners.w == NO_CORNER; }

@@ -134,7 +134,7 @@ impl Renderer {
     fn prepare<'a>(&self, surface: &'a Surface, options: &ModelOptions) -> Result<(Prepared<'a>, Capacity)> {
         options.check(&self.gpu().features)?;
         let prepared = Prepared::new(surface, options.sectors)?;
-        let capacity = Capacity::new(prepared.census(), options, self.gpu().limits().max_storage_buffer_range)?;
+        let capacity = Capacity::new(prepared.census(), options, self.gpu().limits())?;
         Ok((prepared, capacity))
     }
 

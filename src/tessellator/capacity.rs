@@ -1,5 +1,8 @@
 //! How large a model's working buffers are. They never grow during a frame.
 
+use ash::vk;
+
+use super::kernels::shader_usage;
 use super::{FrameBlock, InstanceRecord, ModelOptions, Spacing, State, Tessellator};
 use crate::constants::*;
 use crate::{Error, Result};
@@ -29,9 +32,8 @@ pub(crate) struct Capacity {
 }
 
 impl Capacity {
-    /// `range` is the most bytes that the device lets a shader see of one buffer.
-    pub fn new(census: Census, options: &ModelOptions, range: u32) -> Result<Self> {
-        let (range, instances) = (u64::from(range), u64::from(options.max_instances));
+    pub fn new(census: Census, options: &ModelOptions, limits: &vk::PhysicalDeviceLimits) -> Result<Self> {
+        let (range, instances) = (u64::from(limits.max_storage_buffer_range), u64::from(options.max_instances));
         let (items, triangular) =
             (u64::from(census.patches) * instances, u64::from(census.triangle_patches) * instances);
         let (coarsest, coarsest_vertices) = match options.tessellator {
@@ -40,11 +42,6 @@ impl Capacity {
             _ => (2 * items - triangular, 4 * items - triangular),
         };
 
-        let vertices_per_triangle = match options.tessellator {
-            Tessellator::Auto => 1,
-            Tessellator::Hardware => 3,
-            _ => 2,
-        };
         let filled = options.fills_buffers();
         let room = if !filled {
             u64::MAX
@@ -54,7 +51,13 @@ impl Capacity {
             range / 12
         };
         let triangles = u64::from(options.budget.min(PYRAMID_SATURATION / 4)).min(room).max(coarsest).max(1);
-        let vertices = (triangles * vertices_per_triangle).min(if filled { range / 16 } else { u64::MAX });
+        // A grid has half as many vertices as triangles, and some more for its border.
+        let vertices = if options.tessellator == Tessellator::Auto && !census.displaced {
+            triangles * 5 / 8 + 2 * items
+        } else {
+            2 * triangles
+        };
+        let vertices = vertices.min(if filled { range / 16 } else { u64::MAX });
         let vertices = vertices.max(coarsest_vertices).max(if options.tessellator == Tessellator::Hardware {
             3 * triangles
         } else {
@@ -74,7 +77,11 @@ impl Capacity {
             Tessellator::Bisect => (4 * items, (2 * triangles) >> (2 * options.key_level).max(1)),
             Tessellator::Hardware | Tessellator::Instanced => (items, 0),
         };
-        let cells = (least + more).min(range / 72).min(u64::from(PYRAMID_FAN_IN.pow(PYRAMID_LEVELS))).max(least).max(1);
+        let cells = (least + more)
+            .min(most_bytes(BINDING_TILES, limits) / 72)
+            .min(u64::from(PYRAMID_FAN_IN.pow(PYRAMID_LEVELS)))
+            .max(least)
+            .max(1);
         let bisect = options.tessellator == Tessellator::Bisect;
         let votes = if bisect { (4 * cells).next_power_of_two() } else { 1 };
         let mut pyramid_starts = vec![0];
@@ -104,7 +111,7 @@ impl Capacity {
             (BINDING_VOTES, "votes", 4 * votes),
             (BINDING_RINGS, "rings", 16 * (items + u64::from(RING_PARTIAL_SUMS) + 1)),
         ];
-        check_range(&buffers, range)?;
+        check_range(&buffers, limits)?;
         if vertices >= u64::from(PYRAMID_SATURATION) || pyramid_starts.len() > PYRAMID_LEVELS as usize + 1 {
             return Err(Error::Unsupported(format!(
                 "{items} patches over all instances are too many for one model; split it"
@@ -126,12 +133,22 @@ impl Capacity {
     }
 }
 
-pub(super) fn check_range(buffers: &[(u32, &str, u64)], range: u64) -> Result<()> {
-    match buffers.iter().find(|(.., bytes)| *bytes > range) {
-        Some((_, name, bytes)) => Err(Error::Unsupported(format!(
-            "the model's {name} need {} MiB, past this device's limit of {} MiB for a storage buffer; use fewer faces or instances",
+/// The most that the device lets a shader see of the buffer at `binding`.
+fn most_bytes(binding: u32, limits: &vk::PhysicalDeviceLimits) -> u64 {
+    let kinds = [
+        (vk::BufferUsageFlags::STORAGE_BUFFER, u64::from(limits.max_storage_buffer_range)),
+        (vk::BufferUsageFlags::UNIFORM_TEXEL_BUFFER, 16 * u64::from(limits.max_texel_buffer_elements)),
+    ];
+    let used = kinds.into_iter().filter(|(usage, _)| shader_usage(binding).contains(*usage));
+    used.map(|(_, bytes)| bytes).min().unwrap_or(u64::MAX)
+}
+
+pub(super) fn check_range(buffers: &[(u32, &str, u64)], limits: &vk::PhysicalDeviceLimits) -> Result<()> {
+    match buffers.iter().find(|&&(binding, _, bytes)| bytes > most_bytes(binding, limits)) {
+        Some(&(binding, name, bytes)) => Err(Error::Unsupported(format!(
+            "the model's {name} need {} MiB, past this device's limit of {} MiB for a buffer; use fewer faces or instances",
             bytes.div_ceil(1 << 20),
-            range >> 20
+            most_bytes(binding, limits) >> 20
         ))),
         None => Ok(()),
     }

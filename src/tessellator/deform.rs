@@ -6,7 +6,6 @@ use glam::{Vec3, Vec4};
 use super::Constants;
 use super::job::{Recorder, Threads};
 use crate::Result;
-use crate::constants::*;
 
 /// A cage of fewer patches is sampled finely: its faces are large, and sampling them all costs little.
 const FEW_PATCHES: u32 = 1024;
@@ -63,6 +62,5 @@ pub(super) fn bounds(recorder: Recorder) -> Result<()> {
         recorder.run("patch/fit_warps.comp", constants, [0u32; 2], Threads::Known(4 * patches))?;
     }
     let variant = if geometry.has_features || patches < FEW_PATCHES { 8 } else { 4 };
-    let groups = Threads::Groups(patches.div_ceil(PATCHES_PER_MEASURE_GROUP));
-    recorder.run("patch/measure.comp", Constants { variant, ..constants }, [0u32; 2], groups)
+    recorder.run("patch/measure.comp", Constants { variant, ..constants }, [0u32; 2], Threads::Known(patches))
 }

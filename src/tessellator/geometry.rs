@@ -6,6 +6,7 @@ use ash::vk::{self, ImageLayout};
 use glam::{DVec3, Vec3, Vec4};
 
 use super::capacity::{Census, check_range};
+use super::kernels::shader_usage;
 use crate::constants::*;
 use crate::patch::{Level, Maps, MaterialRecord, PatchTable, Sectors, mip_chain, relief_atlas};
 use crate::vk::{Buffer, Commands, Gpu, Image, ImageShape};
@@ -104,10 +105,10 @@ impl Geometry {
         sectors: Sectors,
         staging: &mut Vec<Buffer>,
     ) -> Result<Self> {
-        check_range(&prepared.buffers(), gpu.limits().max_storage_buffer_range.into())?;
-        let storage = vk::BufferUsageFlags::STORAGE_BUFFER;
-        let buffer =
-            |(binding, name, bytes)| Ok((binding, Buffer::on_device(gpu, &format!("vktess {name}"), bytes, storage)?));
+        check_range(&prepared.buffers(), gpu.limits())?;
+        let buffer = |(binding, name, bytes)| {
+            Ok((binding, Buffer::on_device(gpu, &format!("vktess {name}"), bytes, shader_usage(binding))?))
+        };
         let usage = vk::ImageUsageFlags::SAMPLED | vk::ImageUsageFlags::TRANSFER_DST;
         let image = |(name, shape)| Image::new(gpu, &format!("vktess {name}"), shape, usage);
         let Surface { kind, mesh, tables, .. } = prepared.surface;

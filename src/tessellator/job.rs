@@ -124,7 +124,6 @@ impl Job {
 #[derive(Clone, Copy)]
 pub(super) enum Threads {
     Known(u32),
-    Groups(u32),
     /// As one of the state's indirect commands says.
     Planned(u32),
 }
@@ -154,7 +153,6 @@ impl Recorder<'_> {
         commands.push(*kernels.layout, &arguments);
         match threads {
             Threads::Known(count) => commands.dispatch(fold_groups(count.div_ceil(GROUP_SIZE))),
-            Threads::Groups(count) => commands.dispatch(fold_groups(count)),
             Threads::Planned(command) => {
                 commands.dispatch_indirect(job.workspace.buffer(BINDING_STATE), 16 * command as usize)
             }

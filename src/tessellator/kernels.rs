@@ -35,10 +35,26 @@ impl Constants {
 
 pub(super) fn descriptor_kind(binding: u32) -> vk::DescriptorType {
     match binding {
+        ..BINDING_POINTS => vk::DescriptorType::UNIFORM_TEXEL_BUFFER,
+        _ if (BINDING_POINTS + TEXELS..BINDING_MATERIALS).contains(&binding) => {
+            vk::DescriptorType::UNIFORM_TEXEL_BUFFER
+        }
         BINDING_FRAME => vk::DescriptorType::UNIFORM_BUFFER,
         BINDING_HEIGHTS | BINDING_RELIEF => vk::DescriptorType::SAMPLED_IMAGE,
         BINDING_COLORS => vk::DescriptorType::COMBINED_IMAGE_SAMPLER,
         _ => vk::DescriptorType::STORAGE_BUFFER,
+    }
+}
+
+/// How the shaders use the buffer at `binding`.
+pub(super) fn shader_usage(binding: u32) -> vk::BufferUsageFlags {
+    match binding {
+        ..BINDING_POINTS => vk::BufferUsageFlags::UNIFORM_TEXEL_BUFFER,
+        BINDING_POINTS..BINDING_MATERIALS => {
+            vk::BufferUsageFlags::UNIFORM_TEXEL_BUFFER | vk::BufferUsageFlags::STORAGE_BUFFER
+        }
+        BINDING_FRAME => vk::BufferUsageFlags::UNIFORM_BUFFER,
+        _ => vk::BufferUsageFlags::STORAGE_BUFFER,
     }
 }
 

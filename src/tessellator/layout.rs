@@ -36,7 +36,7 @@ pub(crate) struct FrameBlock {
     pub base_color: Vec4,
 }
 
-/// `Instance` in `shaders/common/frame.glsl`.
+/// What `load_instance` in `shaders/common/frame.glsl` reads.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct InstanceRecord {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use ash::vk::{self, BufferUsageFlags as Usage};
 
-use super::kernels::{BINDING_COUNT, descriptor_kind};
+use super::kernels::{BINDING_COUNT, descriptor_kind, shader_usage};
 use super::{Capacity, Geometry, Kernels, ModelOptions, Outcome, patterns};
 use crate::Result;
 use crate::constants::*;
@@ -38,16 +38,15 @@ impl Workspace {
         frames: u32,
     ) -> Result<Self> {
         let gpu = &kernels.gpu;
-        let capacity = Capacity::new(geometry.census, options, gpu.limits().max_storage_buffer_range)?;
+        let capacity = Capacity::new(geometry.census, options, gpu.limits())?;
         let buffer = |&(binding, name, bytes): &(u32, &str, u64)| {
             let usage = match binding {
-                BINDING_FRAME => Usage::UNIFORM_BUFFER,
                 BINDING_STATE => Usage::INDIRECT_BUFFER | options.triangle_usage,
                 BINDING_INDICES => Usage::INDEX_BUFFER | options.triangle_usage,
                 BINDING_POSITIONS..=BINDING_DISPLACED_NORMALS => Usage::VERTEX_BUFFER | options.triangle_usage,
                 _ => Usage::empty(),
             };
-            Ok((binding, Buffer::on_device(gpu, &format!("vktess {name}"), bytes, usage | Usage::STORAGE_BUFFER)?))
+            Ok((binding, Buffer::on_device(gpu, &format!("vktess {name}"), bytes, usage | shader_usage(binding))?))
         };
         let buffers = capacity.buffers.iter().map(buffer).collect::<Result<_>>()?;
         let outcomes = Buffer::readback(gpu, "vktess statistics", size_of::<Outcome>() as u64 * u64::from(frames))?;
@@ -87,7 +86,11 @@ impl Workspace {
                 .dst_binding(binding)
                 .descriptor_type(descriptor_kind(binding))
         };
-        let buffers: Vec<_> = (self.buffers.iter().chain(&self.geometry.buffers))
+        let all = || self.buffers.iter().chain(&self.geometry.buffers);
+        let texel_binding = |binding| if binding < BINDING_POINTS { binding } else { binding + TEXELS };
+        let views: Vec<_> =
+            all().filter_map(|(binding, buffer)| Some((texel_binding(*binding), [**buffer.view.as_ref()?]))).collect();
+        let buffers: Vec<_> = (all().filter(|(binding, _)| *binding >= BINDING_POINTS))
             .map(|(binding, buffer)| {
                 (*binding, [vk::DescriptorBufferInfo::default().buffer(buffer.handle()).range(vk::WHOLE_SIZE)])
             })
@@ -100,6 +103,7 @@ impl Workspace {
             })
             .collect();
         let writes: Vec<_> = (buffers.iter().map(|(binding, info)| write(*binding).buffer_info(info)))
+            .chain(views.iter().map(|(binding, view)| write(*binding).texel_buffer_view(view)))
             .chain(images.iter().map(|(binding, info)| write(*binding).image_info(info)))
             .collect();
         // SAFETY: the set is new, and each resource has the usage that its binding needs.

@@ -9,6 +9,8 @@ use super::device::{Gpu, Memory, Owned};
 use crate::Result;
 
 pub(crate) struct Buffer {
+    /// All of it as texels of four words, if it has that usage.
+    pub view: Option<Owned<vk::BufferView>>,
     handle: Owned<vk::Buffer>,
     memory: Memory,
     pub size: u64,
@@ -48,13 +50,18 @@ impl Buffer {
     ) -> Result<Self> {
         let size = Self::padded(bytes);
         let usage = usage | vk::BufferUsageFlags::TRANSFER_SRC | vk::BufferUsageFlags::TRANSFER_DST;
-        // SAFETY: the size is not zero, and the memory is allocated to the new buffer's own requirements.
+        // SAFETY: the size is not zero, and the memory is allocated to the new buffer's own requirements. Whoever asks
+        // for texels has checked their number against the device's limit.
         unsafe {
             let handle = gpu
                 .own(gpu.device.create_buffer(&vk::BufferCreateInfo::default().size(size).usage(usage), None)?, name);
             let memory = gpu.allocate(name, gpu.device.get_buffer_memory_requirements(*handle), location, true)?;
             gpu.device.bind_buffer_memory(*handle, memory.allocation.memory(), memory.allocation.offset())?;
-            Ok(Self { handle, memory, size })
+            let texels = vk::BufferViewCreateInfo::default().buffer(*handle).format(vk::Format::R32G32B32A32_UINT);
+            let view = usage
+                .contains(vk::BufferUsageFlags::UNIFORM_TEXEL_BUFFER)
+                .then(|| gpu.device.create_buffer_view(&texels.range(vk::WHOLE_SIZE), None));
+            Ok(Self { view: view.transpose()?.map(|view| gpu.own(view, name)), handle, memory, size })
         }
     }
 

@@ -22,7 +22,7 @@ const uint VOTE_KEEP = 4; // this vertex must stay
 // The tile's corners are the apex, and the ends of the hypotenuse.
 Tile key_tile(uvec2 key) {
     uint item = (key.x & KEY_ROOT) / 4, side = key.x % 4;
-    Patch head = patches[item % frame.patch_count].head;
+    Patch head = load_patch(item % frame.patch_count);
     if (key.y == 0 || side >= corner_count(head)) return Tile(uvec4(0), TILE_CULLED, vec4(0), vec2(0));
     uint centre = corner_at(uvec2(ONE / (has(head, PATCH_TRIANGLE) ? 3 : 2)));
     uvec3 corners = uvec3(centre, corner_at(side_point(head, side, 0)), corner_at(side_point(head, side, ONE)));
@@ -41,7 +41,7 @@ uint scramble(uint x) {
 // points that are mistaken for each other share their votes. That may delay a change, but all keys still agree on it.
 uint ballot_box(uint item, uint corner) {
     uint index = item % frame.patch_count;
-    Patch head = patches[index].head;
+    Patch head = load_patch(index);
     // A collapsed side is one point in space, but its parts split like any other's.
     head.flags &= ~(15 * PATCH_COLLAPSED);
     Seal owner = seal(index, head, corner_point(corner));

@@ -21,7 +21,8 @@ void main() {
     PackedTile parent, grandparent, great_grandparent;
     uint next_children = 0, depth = 0;
     uvec4 leaves = uvec4(0);
-    while (true) {
+    // Tested at the top: lavapipe corrupts the results of a loop that is left only from further down.
+    for (bool more = true; more;) {
         if (has(tile, TILE_FRESH) && depth < DEEPEST) rate_tile(tile, false, 1);
         bool descend = wants_split(tile) && depth < limit;
         if (!has(tile, TILE_CULLED)) {
@@ -37,8 +38,8 @@ void main() {
             parent = grandparent, grandparent = great_grandparent;
             next_children >>= 3, --depth;
         }
-        if (depth == 0) break;
-        tile = child_of(unpack_tile(parent), next_children++ & 7);
+        more = depth > 0;
+        if (more) tile = child_of(unpack_tile(parent), next_children++ & 7);
     }
     if (!WRITING) pyramid[seed] = leaves;
 }
