@@ -97,6 +97,11 @@ impl Mesh {
         (0..self.face_count()).map(|face| self.face(face))
     }
 
+    /// For Bézier patches, the vertices of each face's control net, row by row. For polygons, none at all.
+    pub fn bezier_nets(&self) -> &[[u32; 16]] {
+        &self.bezier_nets
+    }
+
     /// A texture coordinate for each corner of each face in turn, or none at all.
     pub fn uvs(&self) -> &[Vec2] {
         &self.uvs
