@@ -12,6 +12,8 @@ mod report;
 mod session;
 mod terminal;
 mod usage;
+#[cfg_attr(not(feature = "viewer"), path = "view/absent.rs")]
+mod view;
 
 use std::process::ExitCode;
 
@@ -49,6 +51,8 @@ enum Command {
     Render(render::Arguments),
     /// Writes the triangles that the GPU made
     Export(export::Arguments),
+    /// Opens a window on a model, with every setting at hand
+    View(view::Arguments),
     /// Describes a model; needs no device
     #[command(after_help = INSPECT_EXAMPLES)]
     Inspect {
@@ -70,6 +74,7 @@ fn run() -> anyhow::Result<()> {
     match Arguments::try_parse().map_err(Usage::unless_help)?.command {
         Command::Render(arguments) => render::run(&arguments),
         Command::Export(arguments) => export::run(&arguments),
+        Command::View(arguments) => view::run(&arguments),
         Command::Inspect { input, json } => input.read().and_then(|scene| inspect::run(&scene, json)),
         Command::Bench(arguments) => bench::run(&arguments),
         Command::Check(arguments) => check::run(&arguments),

@@ -225,7 +225,8 @@ impl Options {
         Ok(scene)
     }
 
-    fn dress(&self, scene: &mut Scene) -> anyhow::Result<()> {
+    /// Gives the scene the texture and the displacement.
+    pub fn dress(&self, scene: &mut Scene) -> anyhow::Result<()> {
         for (image, option) in [(&self.displacement, "--displacement"), (&self.texture, "--texture")] {
             let has_uvs = scene.parts.iter().any(|part| !part.mesh.uvs().is_empty());
             ensure!(

@@ -1,0 +1,111 @@
+//! A model on the device, with room for its triangles that grows as frames need it.
+
+use std::sync::Arc;
+
+use anyhow::Result;
+use vktess::ash::vk;
+use vktess::{Instance, ModelOptions, Part, Renderer, Statistics};
+
+use super::gpu::Gpu;
+use super::model::Model;
+
+/// The triangles that a scene has room for at first, unless its cage alone needs more.
+const FIRST_ROOM: u32 = 1 << 18;
+
+pub struct Stage {
+    pub model: Arc<Model>,
+    pub instances: Vec<Instance>,
+    handles: Vec<vktess::Model>,
+    /// As they were asked for; the budget is the limit of `room`.
+    options: ModelOptions,
+    room: u32,
+    wanted_room: u32,
+    /// The time of the pose that the control points are in.
+    seconds: f64,
+}
+
+fn weight(part: &Part) -> f64 {
+    (part.mesh.faces().len() * part.transforms.len()) as f64
+}
+
+impl Stage {
+    /// Waits for the upload.
+    pub fn upload(gpu: &Gpu, renderer: &mut Renderer, model: Arc<Model>) -> Result<Self> {
+        let options = model.options.model_options();
+        let room = FIRST_ROOM.max((4.0 * model.scene.parts.iter().map(weight).sum::<f64>()) as u32).min(options.budget);
+        let mut stage =
+            Self { model, instances: Vec::new(), handles: Vec::new(), options, room, wanted_room: room, seconds: 0.0 };
+        let shares = stage.shares(&stage.options, room);
+        let outcome = gpu.run(|commands| {
+            for ((part, surface), options) in stage.model.scene.parts.iter().zip(&stage.model.surfaces).zip(&shares) {
+                // SAFETY: the buffer is recording, and runs before the renderer is free to start another frame.
+                let handle = unsafe { renderer.upload(commands, surface, options) }?;
+                stage.handles.push(handle);
+                stage.instances.extend(part.transforms.iter().map(|&transform| Instance::new(handle, transform)));
+            }
+            Ok(())
+        });
+        if outcome.is_err() {
+            stage.remove(renderer);
+        }
+        outcome.map(|()| stage)
+    }
+
+    pub fn remove(&self, renderer: &mut Renderer) {
+        self.handles.iter().for_each(|&handle| renderer.remove(handle));
+    }
+
+    /// Each part's options, with its share of the room.
+    fn shares(&self, options: &ModelOptions, room: u32) -> Vec<ModelOptions> {
+        let total: f64 = self.model.scene.parts.iter().map(weight).sum();
+        let share = |part: &Part| {
+            let mut options = options.clone();
+            options.budget = (f64::from(room) * (weight(part) / total)) as u32;
+            options.max_instances = part.transforms.len() as u32;
+            options
+        };
+        self.model.scene.parts.iter().map(share).collect()
+    }
+
+    /// Asks for more room if that may be why a frame was capped. The other limits cap a frame too, so it stops once
+    /// the room is ample and mostly empty.
+    pub fn learn_from(&mut self, statistics: &Statistics) {
+        if statistics.capped && u64::from(self.room) < (16 * statistics.triangles).max(1 << 21) {
+            self.wanted_room = self.room.saturating_mul(3);
+        }
+    }
+
+    /// Whether [`Stage::configure`] has something to do. Other sectors have to wait for their own upload.
+    pub fn is_behind(&self, options: &ModelOptions) -> bool {
+        options.sectors == self.options.sectors
+            && (*options != self.options || self.wanted_room.min(options.budget) != self.room)
+    }
+
+    /// # Safety
+    /// `commands` must be recording outside a render pass, and be those of the next frame.
+    pub unsafe fn configure(
+        &mut self,
+        renderer: &mut Renderer,
+        commands: vk::CommandBuffer,
+        options: &ModelOptions,
+    ) -> Result<()> {
+        let room = self.wanted_room.min(options.budget);
+        // Should a part fail, no options match these, and the next frame configures all parts again as they were.
+        (self.options.budget, self.wanted_room) = (0, self.room);
+        for (&handle, share) in self.handles.iter().zip(self.shares(options, room)) {
+            // SAFETY: the caller vouches for the command buffer.
+            unsafe { renderer.reconfigure(commands, handle, &share) }?;
+        }
+        (self.options, self.room, self.wanted_room) = (options.clone(), room, room);
+        Ok(())
+    }
+
+    pub fn pose(&mut self, renderer: &mut Renderer, seconds: f64) -> Result<()> {
+        if std::mem::replace(&mut self.seconds, seconds) != seconds {
+            for (&handle, points) in self.handles.iter().zip(self.model.pose(seconds)) {
+                renderer.set_points(handle, &points)?;
+            }
+        }
+        Ok(())
+    }
+}
