@@ -1,6 +1,11 @@
 //! How finely? Each metric is a shader of the same name in `shaders/metric/`, with one knob.
 #![forbid(unsafe_code)]
 
+#[cfg(test)]
+mod tests;
+#[cfg(test)]
+mod twin;
+
 use crate::named::named_enum;
 
 named_enum! {

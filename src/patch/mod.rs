@@ -5,6 +5,8 @@
 mod maps;
 mod relief;
 mod table;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use maps::{Level, Maps, MaterialRecord, mip_chain};
 pub(crate) use relief::relief_atlas;

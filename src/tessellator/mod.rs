@@ -22,6 +22,8 @@ mod passes;
 mod patterns;
 #[cfg(test)]
 mod splits;
+#[cfg(test)]
+pub(crate) mod tests;
 mod workspace;
 
 pub(crate) use capacity::Capacity;

@@ -1,0 +1,117 @@
+//! Grids and snapped patterns fill their tile exactly, and have just the segments that each side asked for.
+
+use glam::I64Vec2;
+
+use super::*;
+
+/// The domain's unit.
+const ONE: i64 = 1 << 24;
+
+/// Each tile's triangles.
+fn dice(tessellator: Tessellator, tiles: &[Tile]) -> Vec<Vec<[I64Vec2; 3]>> {
+    let max_instances = tiles.len() as u32;
+    let bench = Bench::new(&ModelOptions { tessellator, max_instances, keep_triangles: true, ..Default::default() });
+    let outcome = bench.run_passes(tiles, &["deform", "fit", "dice"]).outcome;
+    assert_eq!(outcome.flags, 0);
+    let vertices: Vec<_> = (bench.read::<Vec4>(BINDING_POSITIONS, outcome.vertices as usize).into_iter())
+        .map(|at| (((at.as_dvec4() + 0.5) * ONE as f64).round().as_i64vec4().truncate().truncate(), at.w.to_bits()))
+        .collect();
+    let mut triangles = vec![Vec::new(); tiles.len()];
+    for triangle in bench.read::<[u32; 3]>(BINDING_INDICES, outcome.triangles as usize) {
+        let [(a, tile), (b, _), (c, _)] = triangle.map(|vertex| vertices[vertex as usize]);
+        triangles[tile as usize].push([a, b, c]);
+    }
+    triangles
+}
+
+fn assert_filled(tile: &Tile, triangles: &[[I64Vec2; 3]]) {
+    // What is left when each edge cancels its reverse.
+    let (mut border, mut area) = (rustc_hash::FxHashSet::default(), 0);
+    for &[a, b, c] in triangles.iter().filter(|[a, b, c]| a != b && b != c && c != a) {
+        // Rounding can give three points of one line an area, but only of one unit times their distance.
+        assert!((b - a).perp_dot(c - a) > 4 * ONE, "{tile:?}: {a} {b} {c} is flipped or flat");
+        area += (b - a).perp_dot(c - a);
+        for [from, to] in [[a, b], [b, c], [c, a]] {
+            assert!(border.remove(&[to, from]) || border.insert([from, to]), "{tile:?}: triangles overlap");
+        }
+    }
+    assert_eq!(area, if tile.triangle { ONE * ONE } else { 2 * ONE * ONE }, "{tile:?}");
+
+    let corners: &[_] = if tile.triangle { &[[0, 0], [1, 0], [0, 1]] } else { &[[0, 0], [1, 0], [1, 1], [0, 1]] };
+    for (side, &start) in corners.iter().enumerate() {
+        let (start, end) = (I64Vec2::from(start), I64Vec2::from(corners[(side + 1) % corners.len()]));
+        // Rounded towards the nearer end, so that the neighbour, which runs the other way, has the same points.
+        let steps = i64::from(tile.sides[side]);
+        let fraction =
+            |step: i64| if 2 * step <= steps { step * ONE / steps } else { ONE - (steps - step) * ONE / steps };
+        for step in 0..steps {
+            let segment = [step, step + 1].map(|step| start * ONE + (end - start) * fraction(step));
+            assert!(border.remove(&segment), "{tile:?}: side {side} lacks segment {step}");
+        }
+    }
+    assert!(border.is_empty(), "{tile:?}: {border:?} are open");
+}
+
+/// Every list of `N` of the values.
+fn tuples<const N: usize>(values: &[u32]) -> impl Iterator<Item = [u32; N]> {
+    let count = values.len();
+    (0..count.pow(N as u32)).map(move |index| std::array::from_fn(|i| values[index / count.pow(i as u32) % count]))
+}
+
+#[test]
+fn a_pattern_snaps_to_every_coarser_level() {
+    let mut tiles = Vec::new();
+    for level in 0..=MAX_RATE.ilog2() {
+        let (rates, inside): (Vec<_>, _) = ((0..=level).map(|coarser| 1 << coarser).collect(), 1 << level);
+        if level <= 3 {
+            tiles.extend(tuples(&rates).map(|sides| Tile::quad(sides, [inside; 2])));
+            tiles.extend(tuples(&rates).map(|sides| Tile::triangle(sides, inside)));
+        }
+        // On the large patterns, each side meets each level, and so do all sides at once.
+        for (first, stride) in (0..rates.len()).flat_map(|first| [(first, 0), (first, 2)]) {
+            let rate = |side: usize| rates[(first + stride * side) % rates.len()];
+            tiles.push(Tile::quad(std::array::from_fn(rate), [inside; 2]));
+            tiles.push(Tile::triangle(std::array::from_fn(rate), inside));
+        }
+    }
+    for (tile, triangles) in tiles.iter().zip(dice(Tessellator::Instanced, &tiles)) {
+        assert_eq!(triangles.len() as u32, tile.inside[0].pow(2) * if tile.triangle { 1 } else { 2 }, "{tile:?}");
+        assert_filled(tile, &triangles);
+    }
+}
+
+#[test]
+fn a_grid_is_stitched_to_sides_of_any_rate() {
+    let quads =
+        tuples(&[1, 2, 3, 7]).flat_map(|sides| tuples(&[1, 2, 3, 5]).map(move |inside| Tile::quad(sides, inside)));
+    let triangles =
+        tuples(&[1, 2, 3, 4, 9]).flat_map(|sides| [1, 2, 3, 4, 7].map(|inside| Tile::triangle(sides, inside)));
+    let mut tiles: Vec<_> = quads.chain(triangles).collect();
+    for index in 0..100 {
+        let rate = |which: u32| 1 + (scramble(8 * index + which) % MAX_RATE >> (scramble(!(8 * index + which)) % 4));
+        tiles.push(Tile::quad([0, 1, 2, 3].map(rate), [4, 5].map(rate)));
+        tiles.push(Tile::triangle([0, 1, 2].map(rate), rate(4)));
+    }
+    tiles.extend([Tile::quad([MAX_RATE; 4], [MAX_RATE; 2]), Tile::triangle([MAX_RATE; 3], MAX_RATE)]);
+    for (tile, triangles) in tiles.iter().zip(dice(Tessellator::Auto, &tiles)) {
+        assert!(triangles.iter().all(|[a, b, c]| a != b && b != c && c != a), "{tile:?}: a triangle is wasted");
+        assert_filled(tile, &triangles);
+    }
+}
+
+#[test]
+fn the_index_buffer_of_the_patterns_is_what_an_export_has() {
+    let levels = || (0..=MAX_RATE.ilog2()).map(|level| 1 << level);
+    let tiles: Vec<_> = levels().flat_map(|n| [Tile::quad([n; 4], [n; 2]), Tile::triangle([n; 3], n)]).collect();
+    let (tessellator, max_instances) = (Tessellator::Instanced, tiles.len() as u32);
+    let bench = Bench::new(&ModelOptions { tessellator, max_instances, keep_triangles: true, ..Default::default() });
+    let state = bench.run_passes(&tiles, &["deform", "fit", "dice"]);
+    let exported = bench.read::<u32>(BINDING_INDICES, 3 * state.outcome.triangles as usize);
+    let starts = bench.read::<[u32; 2]>(BINDING_SLOTS, tiles.len());
+
+    let (drawn, draws) = (patterns::indices(), bench.run_passes(&tiles, &["queue"]).queue_draws);
+    for ([count, _, first, ..], [triangle, vertex]) in draws.into_iter().zip(starts) {
+        let drawn = drawn[first as usize..][..count as usize].iter().map(|&index| vertex + u32::from(index));
+        assert!(count > 0 && drawn.eq(exported[3 * triangle as usize..][..count as usize].iter().copied()));
+    }
+}
