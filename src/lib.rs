@@ -33,9 +33,9 @@ pub use mesh::{Displacement, Filter, HeightMap, Material, Mesh, Part, Scene, Sum
 pub use metric::Metric;
 pub use patch::Sectors;
 pub use renderer::{
-    Config, Detail, Fragment, Frame, Instance, Model, Pipeline, PipelineDesc, Renderer, Requirements, Shading,
-    Statistics, TriangleBuffers, View,
+    Config, Detail, Fragment, Frame, Instance, Model, Pipeline, PipelineDesc, Renderer, Requirements, SHADER_INCLUDES,
+    Shading, Statistics, TriangleBuffers, View,
 };
 pub use surface::{Coordinates, Surface, SurfaceKind, SurfaceOptions};
-pub use tessellator::{Cull, ModelOptions, Spacing, Tessellator};
+pub use tessellator::{Cull, CustomSurface, ModelOptions, Spacing, Tessellator};
 pub use vk::Host;

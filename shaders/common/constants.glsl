@@ -20,6 +20,8 @@ const uint QUEUE_LAYERS = 4;
 const uint RELIEF_STEPS = 12;
 const uint RELIEF_BASE_LEVEL = 2;
 const uint RING_PARTIAL_SUMS = 256;
+// The vectors that a user's surface is given.
+const uint CUSTOM_PARAMETERS = 8;
 
 // The indirect dispatches at the start of the state buffer. One for each pyramid level follows the last.
 const uint DISPATCH_PARENTS = 0;

@@ -52,6 +52,8 @@ layout(set = 0, binding = BINDING_FRAME, std140) uniform Frame {
     float largest_offset; // of any displacement, in model units
     uvec4 pyramid_starts[2];
     vec4 base_color; // of the first material
+    vec4 model_origin; // what the stored points are relative to, in the mesh's coordinates
+    vec4 parameters[CUSTOM_PARAMETERS]; // of a user's surface
 } frame;
 
 struct Instance {

@@ -1,6 +1,7 @@
 // The selected surface, seen through patches.
 #ifndef PATCH_SURFACE_GLSL
 #define PATCH_SURFACE_GLSL
+#include "patch/custom.glsl"
 #include "patch/patch.glsl"
 #include "surface/interface.glsl"
 
@@ -45,7 +46,39 @@ FacePoint face_point(Patch head, uvec2 at) {
     return point;
 }
 
-// The surface before displacement, at a point that is already warped.
-SurfacePoint evaluate_patch(uint index, Patch head, uvec2 at) { return surface_evaluate(face_point(head, at)); }
+// With a user's function. If that gives no normal, two more points do: a small step from `at` along each of the sides
+// that meet at the nearest corner, which stays in the patch.
+SurfacePoint evaluate_custom(uint index, Patch head, uvec2 at) {
+    const uint STEPS = 256;
+    vec4 weights = corner_weights(head, to_unit(at));
+    float most = largest(weights);
+    uint count = corner_count(head), corner = weights.x == most ? 0 : weights.y == most ? 1 : weights.z == most ? 2 : 3;
+    // A step along a collapsed side goes nowhere, so there it is taken one step away from that side.
+    uint next = (corner + 1) % count, last = (corner + count - 1) % count;
+    uvec2 from = side_point(head, corner, 0) / STEPS;
+    uvec2 along = side_point(head, next, 0) / STEPS - from, across = side_point(head, last, 0) / STEPS - from;
+    bool first_collapsed = has(head, PATCH_COLLAPSED, corner), second_collapsed = has(head, PATCH_COLLAPSED, last);
+    uvec2 steps[2] = uvec2[](along + (first_collapsed ? across : uvec2(0)), across + (second_collapsed ? along : uvec2(0)));
+
+    SurfacePoint result;
+    vec3 first;
+    for (uint turn = 0; turn < 3; ++turn) {
+        uvec2 point = at + (turn == 0 ? uvec2(0) : turn == 1 ? steps[0] : steps[1]);
+        FacePoint place = face_point(head, point);
+        SurfacePoint base = surface_evaluate(place);
+        SurfacePoint moved = customise(base, place, load_uvs(index) * corner_weights(head, to_unit(point)));
+        if (turn == 0) result = SurfacePoint(moved.position, unit_or(moved.normal, base.normal));
+        if (turn == 0 && moved.normal != vec3(0)) break;
+        if (turn == 1) first = unit_or(moved.position - result.position, vec3(0));
+        if (turn == 2) result.normal = unit_or(cross(first, moved.position - result.position), result.normal);
+    }
+    return result;
+}
+
+// The surface before a height map, at a point that is already warped.
+SurfacePoint evaluate_patch(uint index, Patch head, uvec2 at) {
+    if (CUSTOM) return evaluate_custom(index, head, at);
+    return surface_evaluate(face_point(head, at));
+}
 
 #endif

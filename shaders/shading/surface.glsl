@@ -1,9 +1,14 @@
 // The surface at a fragment, for our shadings and for a host's.
 #ifndef SHADING_SURFACE_GLSL
 #define SHADING_SURFACE_GLSL
-#include "include/vktess/fragment.glsl"
 #include "patch/material.glsl"
 #include "shading/view.glsl"
+
+// From `shading/emit.glsl`.
+layout(location = 0) in vec3 vktess_position;
+layout(location = 1) in vec3 vktess_smooth_normal; // before a height map, and not of unit length
+layout(location = 2) in vec2 vktess_uv;
+layout(location = 3) flat in uvec4 vktess_identity; // the face, the instance, the material, and see `identify`
 
 layout(set = 0, binding = BINDING_COLORS) uniform sampler2DArray color_maps;
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use ash::vk;
-use glam::DVec3;
+use glam::{DVec3, Vec4};
 
 use super::queue::Queue;
 use super::target::{self, Target};
@@ -98,6 +98,12 @@ impl<'a> Offscreen<'a> {
     pub fn set_points(&mut self, part: usize, points: &[DVec3]) -> Result<()> {
         let part = self.parts.get(part).ok_or_else(|| Error::Invalid(format!("the scene has no part {part}")))?;
         self.renderer.set_points(part.model, points)
+    }
+
+    /// Sets the parameters of one part's custom surface. See [`Renderer::set_parameters`].
+    pub fn set_parameters(&mut self, part: usize, parameters: &[Vec4]) -> Result<()> {
+        let part = self.parts.get(part).ok_or_else(|| Error::Invalid(format!("the scene has no part {part}")))?;
+        self.renderer.set_parameters(part.model, parameters)
     }
 
     /// Tessellates without drawing, until each model has all the room that it needs or may have, and `Bisect` has

@@ -1,5 +1,6 @@
 //! What an engine calls. The renderer is a guest on the host's device: it only ever records commands.
 
+mod custom;
 mod frame;
 mod pipeline;
 #[cfg(test)]
@@ -10,10 +11,12 @@ mod view;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use ash::vk;
-use glam::{DAffine3, DVec3};
+use glam::{DAffine3, DVec3, Vec4};
 
+pub use custom::SHADER_INCLUDES;
 pub use frame::{Frame, Statistics, TriangleBuffers};
 use frame::{Slot, Uploads};
 use pipeline::PipelineFamily;
@@ -26,7 +29,7 @@ use crate::tessellator::{
     Capacity, FrameBlock, Geometry, Job, Kernels, NewPoints, Outcome, PASSES, Prepared, Workspace,
 };
 use crate::vk::{Commands, Gpu, Host, Timers};
-use crate::{Error, ModelOptions, Result, Surface, Tessellator};
+use crate::{CustomSurface, Error, ModelOptions, Result, Surface, Tessellator};
 
 /// How a [`Renderer`] fits into its host.
 #[derive(Clone, Debug, PartialEq)]
@@ -47,6 +50,9 @@ impl Default for Config {
 /// A surface that has been uploaded. A handle is never reused.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Model(u64);
+
+/// By all renderers, so that none takes another's model for its own.
+static MODELS_MADE: AtomicU64 = AtomicU64::new(0);
 
 /// A model, and where it stands.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -69,6 +75,7 @@ impl Instance {
 struct Resident {
     workspace: Arc<Workspace>,
     new_points: Option<NewPoints>,
+    parameters: [Vec4; CustomSurface::PARAMETERS],
     deformed: bool,
     /// Whether the summaries were measured in the warped domain, if they are up to date.
     measured: Option<bool>,
@@ -85,7 +92,6 @@ pub struct Renderer {
     current: usize,
     uploads: Uploads,
     models: BTreeMap<Model, Resident>,
-    models_made: u64,
     pipelines: Vec<PipelineFamily>,
     statistics: Option<Statistics>,
     kernels: Kernels,
@@ -117,7 +123,6 @@ impl Renderer {
             current: 0,
             uploads: Uploads::default(),
             models: BTreeMap::new(),
-            models_made: 0,
             pipelines: Vec::new(),
             statistics: None,
             kernels: Kernels::new(&gpu)?,
@@ -128,7 +133,7 @@ impl Renderer {
     /// memory as well.
     pub fn memory_needed(&self, surface: &Surface, options: &ModelOptions) -> Result<u64> {
         let (prepared, capacity) = self.prepare(surface, options)?;
-        Ok(prepared.bytes() + Workspace::bytes_needed(&capacity, options))
+        Ok(prepared.bytes(self.gpu())? + Workspace::bytes_needed(&capacity, options, self.slots.len()))
     }
 
     fn prepare<'a>(&self, surface: &'a Surface, options: &ModelOptions) -> Result<(Prepared<'a>, Capacity)> {
@@ -159,10 +164,11 @@ impl Renderer {
             Workspace::new(&self.kernels, commands, geometry, options, self.slots.len() as u32).map(Arc::new)
         })?;
         self.uploads.workspaces.push(Arc::clone(&workspace));
-        self.models_made += 1;
-        let resident = Resident { workspace, new_points: None, deformed: false, measured: None, keyed_instances: 0 };
-        self.models.insert(Model(self.models_made), resident);
-        Ok(Model(self.models_made))
+        let (model, parameters) = (Model(MODELS_MADE.fetch_add(1, Ordering::Relaxed)), Default::default());
+        let resident =
+            Resident { workspace, new_points: None, parameters, deformed: false, measured: None, keyed_instances: 0 };
+        self.models.insert(model, resident);
+        Ok(model)
     }
 
     /// Gives a model other options, such as a larger budget, without uploading it again. Only `sectors` cannot change.
@@ -183,9 +189,11 @@ impl Renderer {
         }
         // SAFETY: as in `upload`.
         let commands = unsafe { Commands::new(&self.kernels.gpu, command_buffer) };
-        resident.workspace =
-            Arc::new(Workspace::new(&self.kernels, commands, geometry, options, self.slots.len() as u32)?);
-        resident.keyed_instances = 0;
+        let workspace = Workspace::new(&self.kernels, commands, geometry, options, self.slots.len() as u32)?;
+        if options.custom_surface != resident.workspace.options.custom_surface {
+            resident.measured = None;
+        }
+        (resident.workspace, resident.keyed_instances) = (Arc::new(workspace), 0);
         self.uploads.workspaces.push(Arc::clone(&resident.workspace));
         Ok(())
     }
@@ -230,6 +238,24 @@ impl Renderer {
         }
         self.models.get_mut(&model).ok_or_else(unknown_model)?.new_points =
             Some(NewPoints::Buffer { buffer, offset, stride });
+        Ok(())
+    }
+
+    /// Gives a model's [`CustomSurface`] up to [`CustomSurface::PARAMETERS`] vectors; the rest become zero. If they
+    /// differ from the last ones, the next frame with the model in it measures the surface again.
+    pub fn set_parameters(&mut self, model: Model, parameters: &[Vec4]) -> Result<()> {
+        const MOST: usize = CustomSurface::PARAMETERS;
+        let resident = self.models.get_mut(&model).ok_or_else(unknown_model)?;
+        if parameters.len() > MOST {
+            return Err(Error::Invalid(format!("{} parameters; a custom surface takes {MOST}", parameters.len())));
+        }
+        if let Some(index) = parameters.iter().position(|parameter| !parameter.is_finite()) {
+            return Err(Error::Invalid(format!("parameter {index}: the value is not a finite number")));
+        }
+        let parameters = std::array::from_fn(|index| parameters.get(index).copied().unwrap_or_default());
+        if std::mem::replace(&mut resident.parameters, parameters) != parameters {
+            resident.measured = None;
+        }
         Ok(())
     }
 
@@ -331,6 +357,7 @@ impl Renderer {
                 max_rate: (1u32 << detail.max_level.min(24)) as f32,
                 cull: detail.cull as u32,
                 splats: (detail.splats && workspace.options.tessellator == Tessellator::Recursive).into(),
+                parameters: resident.parameters,
                 ..frustum.frame
             };
             let (new_points, plants_keys) = (resident.new_points.take(), resident.keyed_instances != instances.len());

@@ -5,10 +5,10 @@ use std::sync::{Arc, Mutex, PoisonError};
 use ash::vk;
 use rustc_hash::FxHashMap;
 
-use super::Shading;
-use crate::tessellator::{Constants, DrawStyle, Job, Kernels};
+use super::{Shading, custom};
+use crate::tessellator::{Constants, DrawStyle, Job, Kernels, Shape};
 use crate::vk::{Gpu, GraphicsState, Owned, Stage, Target};
-use crate::{Error, Result, SurfaceKind, shaders};
+use crate::{Error, Result, shaders};
 
 /// What colours the triangles.
 #[derive(Clone, Debug, PartialEq)]
@@ -18,7 +18,8 @@ pub enum Fragment {
     DepthOnly,
     /// One of ours, into the first colour attachment.
     BuiltIn(Shading),
-    /// SPIR-V of your own, with its entry point named `main`. It includes `vktess/fragment.glsl` for its inputs.
+    /// SPIR-V of your own, which takes its inputs from `vktess/fragment.glsl` or `vktess/fragment.slang` in
+    /// [`SHADER_INCLUDES`](crate::SHADER_INCLUDES). It may write every colour attachment.
     Custom(Vec<u32>),
 }
 
@@ -30,6 +31,8 @@ pub struct PipelineDesc {
     pub color_formats: Vec<vk::Format>,
     /// Of the depth attachment, or `UNDEFINED`.
     pub depth_format: vk::Format,
+    /// Of the stencil attachment in dynamic rendering, or `UNDEFINED`. The stencil is neither tested nor written.
+    pub stencil_format: vk::Format,
     /// Of all attachments.
     pub samples: vk::SampleCountFlags,
     /// A render pass and a subpass, which must outlive the renderer's use of the pipeline. `None` is dynamic rendering.
@@ -58,6 +61,7 @@ impl PipelineDesc {
         Self {
             color_formats: color_formats.to_vec(),
             depth_format,
+            stencil_format: vk::Format::UNDEFINED,
             samples: vk::SampleCountFlags::TYPE_1,
             render_pass: None,
             depth_compare: vk::CompareOp::LESS,
@@ -86,7 +90,7 @@ impl Pipeline {
 }
 
 /// The last flag is set for the lines of a wireframe.
-type Variant = (DrawStyle, SurfaceKind, Constants, bool);
+type Variant = (DrawStyle, Shape, Constants, bool);
 
 pub(super) struct PipelineFamily {
     variants: Mutex<FxHashMap<Variant, Owned<vk::Pipeline>>>,
@@ -96,9 +100,9 @@ pub(super) struct PipelineFamily {
 
 impl PipelineFamily {
     pub fn new(kernels: &Kernels, desc: &PipelineDesc) -> Result<Self> {
-        const SPIRV_MAGIC: u32 = 0x0723_0203;
-        if matches!(&desc.fragment, Fragment::Custom(code) if code.first() != Some(&SPIRV_MAGIC)) {
-            return Err(Error::Invalid("the fragment shader is not SPIR-V".into()));
+        // A faulty shader is refused now, and not in the middle of a frame.
+        if let Fragment::Custom(code) = &desc.fragment {
+            custom::fragment_code(code, desc.set_layouts.len(), Constants::default())?;
         }
         let sets: Vec<_> = [*kernels.model_layout].into_iter().chain(desc.set_layouts.iter().copied()).collect();
         let family = Self {
@@ -109,6 +113,13 @@ impl PipelineFamily {
         if family.has_lines() && kernels.gpu.features.fill_mode_non_solid == vk::FALSE {
             return Err(Error::Unsupported(
                 "a wireframe needs the feature `fillModeNonSolid`; use the shading `levels`".into(),
+            ));
+        }
+        let writes_one = family.has_lines() || matches!(desc.fragment, Fragment::BuiltIn(_));
+        if writes_one && desc.color_formats.len() > 1 && kernels.gpu.features.independent_blend == vk::FALSE {
+            return Err(Error::Unsupported(
+                "a built-in shading or a wireframe among several colour attachments needs the feature `independentBlend`"
+                    .into(),
             ));
         }
         Ok(family)
@@ -135,35 +146,36 @@ impl PipelineFamily {
             variant: (style == DrawStyle::Splats).into(),
             ..job.constants()
         };
-        let key = (style, geometry.kind, constants, lines);
+        let key = (style, job.shape(), constants, lines);
         let mut variants = self.variants.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(known) = variants.get(&key) {
             return Ok(**known);
         }
-        Ok(**variants.entry(key).or_insert(self.build(gpu, job, key)?))
+        let pipeline = self.build(gpu, job, &key)?;
+        Ok(**variants.entry(key).or_insert(pipeline))
     }
 
     fn build(
         &self,
         gpu: &Arc<Gpu>,
         job: &Job,
-        (style, surface, constants, lines): Variant,
+        &(style, Shape { kind: surface, .. }, constants, lines): &Variant,
     ) -> Result<Owned<vk::Pipeline>> {
         let desc = &self.desc;
-        let (code, built_in) = (style.code(job), shaders::code("shading/shade.frag", surface));
+        let code = style.code(job)?;
         let fragment_constants = Constants { variant: lines.into(), ..constants };
         let mut stages: Vec<_> =
             code.iter().map(|(kind, code)| Stage { kind: *kind, code, constants: constants.words() }).collect();
         let (fragment, written_colors) = match &desc.fragment {
             Fragment::DepthOnly => (None, 0),
-            Fragment::Custom(code) if !lines => (Some(code), desc.color_formats.len()),
-            _ => (Some(&built_in), 1),
+            Fragment::Custom(code) if !lines => {
+                let code = custom::fragment_code(code, desc.set_layouts.len(), fragment_constants)?;
+                (Some((code, &[][..])), desc.color_formats.len())
+            }
+            _ => (Some((shaders::code("shading/shade.frag", surface), fragment_constants.words())), 1),
         };
-        stages.extend(fragment.map(|code| Stage {
-            kind: vk::ShaderStageFlags::FRAGMENT,
-            code,
-            constants: fragment_constants.words(),
-        }));
+        let kind = vk::ShaderStageFlags::FRAGMENT;
+        stages.extend(fragment.as_ref().map(|(code, constants)| Stage { kind, code, constants }));
 
         // Under a wireframe the surface steps back a little, so that the lines win the depth test.
         let reversed = matches!(desc.depth_compare, vk::CompareOp::GREATER | vk::CompareOp::GREATER_OR_EQUAL);
@@ -180,6 +192,7 @@ impl PipelineFamily {
         let target = Target {
             color_formats: desc.color_formats.clone(),
             depth_format: desc.depth_format,
+            stencil_format: desc.stencil_format,
             samples: desc.samples,
             render_pass: desc.render_pass,
         };

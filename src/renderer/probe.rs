@@ -47,7 +47,7 @@ pub(crate) fn evaluate(surface: &Surface, moved: Option<&[DVec3]>, points: &[Fac
 
         commands.bind_pipeline(
             PipelineBindPoint::COMPUTE,
-            kernels.compute("patch/probe.comp", surface.kind, Default::default())?,
+            kernels.compute("patch/probe.comp", jobs[0].1.shape(), Default::default())?,
         );
         commands.bind_set(PipelineBindPoint::COMPUTE, *kernels.layout, 0, workspace.set);
         commands.push(*kernels.layout, &[points.len() as u32, 0]);

@@ -10,7 +10,8 @@ pub struct Requirements {
     ///
     /// `tessellationShader` is for the tessellator `Hardware`, and `geometryShader` with
     /// `vertexPipelineStoresAndAtomics` for keeping its triangles. `fillModeNonSolid` is for wireframes, `largePoints`
-    /// for splats, and `fullDrawIndexUint32` for more than 2^24 vertices.
+    /// for splats, `independentBlend` for a built-in shading among several colour attachments, and
+    /// `fullDrawIndexUint32` for more than 2^24 vertices.
     pub features: vk::PhysicalDeviceFeatures,
 }
 
@@ -26,6 +27,7 @@ impl Requirements {
             vertex_pipeline_stores_and_atomics: offered.vertex_pipeline_stores_and_atomics,
             fill_mode_non_solid: offered.fill_mode_non_solid,
             large_points: offered.large_points,
+            independent_blend: offered.independent_blend,
             full_draw_index_uint32: offered.full_draw_index_uint32,
             ..Default::default()
         };

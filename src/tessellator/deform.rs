@@ -61,6 +61,7 @@ pub(super) fn bounds(recorder: Recorder) -> Result<()> {
     if recorder.job.warped() {
         recorder.run("patch/fit_warps.comp", constants, [0u32; 2], Threads::Known(4 * patches))?;
     }
-    let variant = if geometry.has_features || patches < FEW_PATCHES { 8 } else { 4 };
+    let custom = recorder.job.workspace.options.custom_surface.is_some();
+    let variant = if custom || geometry.has_features || patches < FEW_PATCHES { 8 } else { 4 };
     recorder.run("patch/measure.comp", Constants { variant, ..constants }, [0u32; 2], Threads::Known(patches))
 }

@@ -7,8 +7,8 @@ use bytemuck::{Pod, Zeroable};
 use glam::{Mat4, Vec3, Vec4};
 
 use super::{Job, State, Tessellator, hardware};
+use crate::Result;
 use crate::constants::*;
-use crate::shaders;
 use crate::vk::Commands;
 
 /// `View` in `shaders/shading/view.glsl`.
@@ -46,21 +46,21 @@ impl DrawStyle {
     }
 
     /// The stages before the rasteriser.
-    pub fn code(self, job: &Job) -> Vec<(ShaderStageFlags, Vec<u32>)> {
-        let (surface, spacing) = (job.workspace.geometry.kind, job.workspace.options.spacing);
-        let vertex = |path| (ShaderStageFlags::VERTEX, shaders::code(path, surface));
-        match self {
-            Self::Buffer | Self::Splats => vec![vertex("tessellator/dice/buffer.vert")],
-            Self::Patterns => vec![vertex("tessellator/instanced/pattern.vert")],
+    pub fn code(self, job: &Job) -> Result<Vec<(ShaderStageFlags, Vec<u32>)>> {
+        let (shape, spacing) = (job.shape(), job.workspace.options.spacing);
+        let vertex = |path| shape.code(path).map(|code| (ShaderStageFlags::VERTEX, code));
+        Ok(match self {
+            Self::Buffer | Self::Splats => vec![vertex("tessellator/dice/buffer.vert")?],
+            Self::Patterns => vec![vertex("tessellator/instanced/pattern.vert")?],
             Self::HardwareQuads | Self::HardwareTriangles => vec![
-                vertex("tessellator/hardware/tile.vert"),
-                (ShaderStageFlags::TESSELLATION_CONTROL, shaders::code("tessellator/hardware/tile.tesc", surface)),
+                vertex("tessellator/hardware/tile.vert")?,
+                (ShaderStageFlags::TESSELLATION_CONTROL, shape.code("tessellator/hardware/tile.tesc")?),
                 (
                     ShaderStageFlags::TESSELLATION_EVALUATION,
-                    hardware::evaluation_code(surface, self == Self::HardwareTriangles, spacing),
+                    hardware::evaluation_code(&shape, self == Self::HardwareTriangles, spacing)?,
                 ),
             ],
-        }
+        })
     }
 
     pub fn attributes(self) -> &'static [(vk::Format, u32)] {

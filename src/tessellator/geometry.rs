@@ -13,6 +13,8 @@ use crate::vk::{Buffer, Commands, Gpu, Image, ImageShape};
 use crate::{Result, Surface, SurfaceKind};
 
 const SUMMARY_BYTES: u64 = 64;
+const MAP_USAGE: vk::ImageUsageFlags =
+    vk::ImageUsageFlags::from_raw(vk::ImageUsageFlags::SAMPLED.as_raw() | vk::ImageUsageFlags::TRANSFER_DST.as_raw());
 
 /// A surface with the tables that its upload needs, and their sizes.
 pub(crate) struct Prepared<'a> {
@@ -34,9 +36,9 @@ impl<'a> Prepared<'a> {
         }
     }
 
-    pub fn bytes(&self) -> u64 {
-        let images = self.images().map(|(_, shape)| shape.bytes());
-        self.buffers().iter().map(|&(.., bytes)| Buffer::padded(bytes)).chain(images).sum()
+    pub fn bytes(&self, gpu: &Arc<Gpu>) -> Result<u64> {
+        let images = self.images().map(|(name, shape)| Image::bytes_needed(gpu, name, shape, MAP_USAGE));
+        self.buffers().iter().map(|&(.., bytes)| Ok(Buffer::padded(bytes))).chain(images).sum()
     }
 
     fn buffers(&self) -> [(u32, &'static str, u64); 9] {
@@ -109,8 +111,7 @@ impl Geometry {
         let buffer = |(binding, name, bytes)| {
             Ok((binding, Buffer::on_device(gpu, &format!("vktess {name}"), bytes, shader_usage(binding))?))
         };
-        let usage = vk::ImageUsageFlags::SAMPLED | vk::ImageUsageFlags::TRANSFER_DST;
-        let image = |(name, shape)| Image::new(gpu, &format!("vktess {name}"), shape, usage);
+        let image = |(name, shape)| Image::new(gpu, &format!("vktess {name}"), shape, MAP_USAGE);
         let Surface { kind, mesh, tables, .. } = prepared.surface;
         let [low, high] = mesh.bounds();
         let mut geometry = Self {
@@ -120,14 +121,14 @@ impl Geometry {
             faces: mesh.face_count() as u32,
             control_points: mesh.positions.len() as u32,
             steps: tables.steps.clone(),
-            origin: low.midpoint(high),
+            origin: origin_of(low, high),
             radius: (low.distance(high) as f32 / 2.0).max(f32::MIN_POSITIVE),
             largest_offset: 0.0,
             base_color: prepared.maps.records[0].base_color,
             has_features: prepared.table.has_features(),
             has_materials: prepared.maps.records.len() > 1,
             textured: !prepared.maps.textures.is_empty(),
-            bytes: prepared.bytes(),
+            bytes: prepared.bytes(gpu)?,
             buffers: prepared.buffers().into_iter().map(buffer).collect::<Result<_>>()?,
             images: prepared.images().into_iter().map(image).collect::<Result<_>>()?,
         };
@@ -174,6 +175,14 @@ impl Geometry {
     pub fn buffer(&self, binding: u32) -> &Buffer {
         &self.buffers.iter().find(|(known, _)| *known == binding).expect("the binding is one of the geometry's").1
     }
+}
+
+/// The middle of a box, rounded to f32 unless that leaves it far outside: the GPU then subtracts the very same point
+/// from a host's buffer as the CPU does from its points.
+fn origin_of(low: DVec3, high: DVec3) -> DVec3 {
+    let middle = low.midpoint(high);
+    let rounded = middle.as_vec3().as_dvec3();
+    if rounded.distance(middle) <= low.distance(high) / 8.0 { rounded } else { middle }
 }
 
 struct ImageCopy {

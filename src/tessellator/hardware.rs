@@ -3,9 +3,9 @@
 use ash::vk;
 
 use super::job::Recorder;
-use super::{Constants, DrawStyle, Spacing, ViewBlock};
+use super::{Constants, DrawStyle, Shape, Spacing, ViewBlock};
+use crate::Result;
 use crate::vk::{GraphicsState, Stage, Target, spirv};
-use crate::{Result, SurfaceKind, shaders};
 
 // Execution modes of SPIR-V.
 const SPACING_EQUAL: u32 = 1;
@@ -15,8 +15,8 @@ const TRIANGLES: u32 = 22;
 const QUADS: u32 = 24;
 
 /// No specialisation constant can choose these modes, and six copies of each surface's shader would be a waste.
-pub(super) fn evaluation_code(surface: SurfaceKind, triangles: bool, spacing: Spacing) -> Vec<u32> {
-    let mut code = shaders::code("tessellator/hardware/tile.tese", surface);
+pub(super) fn evaluation_code(shape: &Shape, triangles: bool, spacing: Spacing) -> Result<Vec<u32>> {
+    let mut code = shape.code("tessellator/hardware/tile.tese")?;
     let spacing = match spacing {
         Spacing::Equal => SPACING_EQUAL,
         Spacing::FractionalOdd => SPACING_FRACTIONAL_ODD,
@@ -24,26 +24,27 @@ pub(super) fn evaluation_code(surface: SurfaceKind, triangles: bool, spacing: Sp
     };
     spirv::replace_execution_mode(&mut code, SPACING_EQUAL, spacing);
     spirv::replace_execution_mode(&mut code, QUADS, if triangles { TRIANGLES } else { QUADS });
-    code
+    Ok(code)
 }
 
 /// Runs the same shaders as a draw does, with a geometry shader that stores the triangles and nothing rasterised.
 pub(super) fn capture(Recorder { job, kernels, commands }: Recorder) -> Result<()> {
-    let (surface, constants) = (job.workspace.geometry.kind, Constants { variant: 1, ..job.constants() });
+    let (shape, constants) = (job.shape(), Constants { variant: 1, ..job.constants() });
     let begin = vk::RenderPassBeginInfo::default()
         .render_pass(*kernels.empty_pass)
         .framebuffer(*kernels.empty_framebuffer)
         .render_area(vk::Extent2D { width: 1, height: 1 }.into());
     for style in DrawStyle::of(job) {
         let name = if style == DrawStyle::HardwareTriangles { "capture triangles" } else { "capture quads" };
-        let pipeline = kernels.cached((name, surface, constants), || {
-            let mut code = style.code(job);
-            code.push((vk::ShaderStageFlags::GEOMETRY, shaders::code("tessellator/hardware/capture.geom", surface)));
+        let pipeline = kernels.cached((name, shape.clone(), constants), || {
+            let mut code = style.code(job)?;
+            code.push((vk::ShaderStageFlags::GEOMETRY, shape.code("tessellator/hardware/capture.geom")?));
             let stages: Vec<_> =
                 code.iter().map(|(kind, code)| Stage { kind: *kind, code, constants: constants.words() }).collect();
             let target = Target {
                 color_formats: Vec::new(),
                 depth_format: vk::Format::UNDEFINED,
+                stencil_format: vk::Format::UNDEFINED,
                 samples: vk::SampleCountFlags::TYPE_1,
                 render_pass: Some((*kernels.empty_pass, 0)),
             };

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use ash::vk::PipelineBindPoint;
 
 use super::layout::fold_groups;
-use super::{Constants, FrameBlock, InstanceRecord, Kernels, NewPoints, Outcome, State, Tessellator, Workspace};
+use super::{Constants, FrameBlock, InstanceRecord, Kernels, NewPoints, Outcome, Shape, State, Tessellator, Workspace};
 use crate::constants::*;
 use crate::vk::Commands;
 use crate::{Metric, Result};
@@ -35,6 +35,10 @@ impl Job {
 
     pub fn tessellator(&self) -> Tessellator {
         self.workspace.options.tessellator
+    }
+
+    pub fn shape(&self) -> Shape {
+        Shape { kind: self.workspace.geometry.kind, custom: self.workspace.options.custom_surface.clone() }
     }
 
     pub fn warped(&self) -> bool {
@@ -88,6 +92,7 @@ impl Job {
             largest_offset: geometry.largest_offset,
             pyramid_starts,
             base_color: geometry.base_color.extend(1.0),
+            model_origin: geometry.origin.as_vec3().extend(0.0),
             ..self.frame
         };
         commands.update(self.workspace.buffer(BINDING_FRAME), &[frame]);
@@ -145,10 +150,7 @@ impl Recorder<'_> {
         threads: Threads,
     ) -> Result<()> {
         let Self { job, kernels, commands } = self;
-        commands.bind_pipeline(
-            PipelineBindPoint::COMPUTE,
-            kernels.compute(shader, job.workspace.geometry.kind, constants)?,
-        );
+        commands.bind_pipeline(PipelineBindPoint::COMPUTE, kernels.compute(shader, job.shape(), constants)?);
         commands.bind_set(PipelineBindPoint::COMPUTE, *kernels.layout, 0, job.workspace.set);
         commands.push(*kernels.layout, &arguments);
         match threads {

@@ -5,9 +5,10 @@ use std::sync::{Arc, Mutex, PoisonError};
 use ash::vk;
 use rustc_hash::FxHashMap;
 
+use super::Shape;
 use crate::constants::*;
 use crate::vk::{Gpu, Owned, Stage};
-use crate::{Error, Result, SurfaceKind, shaders};
+use crate::{Error, Result, shaders};
 
 pub(super) const BINDING_COUNT: u32 = BINDING_COLORS + 1;
 
@@ -58,7 +59,7 @@ pub(super) fn shader_usage(binding: u32) -> vk::BufferUsageFlags {
     }
 }
 
-type Key = (&'static str, SurfaceKind, Constants);
+type Key = (&'static str, Shape, Constants);
 
 pub(crate) struct Kernels {
     pipelines: Mutex<FxHashMap<Key, Owned<vk::Pipeline>>>,
@@ -106,10 +107,10 @@ impl Kernels {
         Ok(Self { pipelines, layout, model_layout, source_layout, sampler, empty_pass, empty_framebuffer, gpu })
     }
 
-    pub fn compute(&self, shader: &'static str, surface: SurfaceKind, constants: Constants) -> Result<vk::Pipeline> {
-        let surface = if shaders::depends_on_surface(shader) { surface } else { SurfaceKind::Auto };
-        self.cached((shader, surface, constants), || {
-            let code = shaders::code(shader, surface);
+    pub fn compute(&self, shader: &'static str, shape: Shape, constants: Constants) -> Result<vk::Pipeline> {
+        let shape = if shaders::depends_on_surface(shader) { shape } else { Shape::ANY };
+        self.cached((shader, shape.clone(), constants), || {
+            let code = shape.code(shader)?;
             let stage = Stage { kind: vk::ShaderStageFlags::COMPUTE, code: &code, constants: constants.words() };
             self.gpu.compute_pipeline(&format!("vktess {shader}"), *self.layout, stage)
         })

@@ -34,6 +34,8 @@ pub(crate) struct FrameBlock {
     pub largest_offset: f32,
     pub pyramid_starts: [u32; 8],
     pub base_color: Vec4,
+    pub model_origin: Vec4,
+    pub parameters: [Vec4; CUSTOM_PARAMETERS as usize],
 }
 
 /// What `load_instance` in `shaders/common/frame.glsl` reads.

@@ -10,6 +10,7 @@
 
 mod bisect;
 mod capacity;
+mod custom;
 mod deform;
 mod draw;
 mod geometry;
@@ -27,6 +28,8 @@ pub(crate) mod tests;
 mod workspace;
 
 pub(crate) use capacity::Capacity;
+pub use custom::CustomSurface;
+pub(crate) use custom::Shape;
 pub(crate) use deform::NewPoints;
 pub(crate) use draw::{DrawStyle, ViewBlock};
 pub(crate) use geometry::{Geometry, Prepared};

@@ -2,6 +2,7 @@
 
 use ash::vk;
 
+use super::CustomSurface;
 use crate::named::named_enum;
 use crate::patch::Sectors;
 use crate::{Error, Result};
@@ -68,6 +69,8 @@ pub struct ModelOptions {
     pub triangle_usage: vk::BufferUsageFlags,
     /// For `Bisect`: a key splits when it wants a grid of more than 2^this segments a side. From 0 to 6.
     pub key_level: u32,
+    /// A function of your own that moves each point of the surface. Its pipelines live as long as the renderer.
+    pub custom_surface: Option<CustomSurface>,
 }
 
 impl Default for ModelOptions {
@@ -81,6 +84,7 @@ impl Default for ModelOptions {
             keep_triangles: false,
             triangle_usage: vk::BufferUsageFlags::empty(),
             key_level: 2,
+            custom_surface: None,
         }
     }
 }

@@ -25,9 +25,11 @@ pub(crate) struct Workspace {
 }
 
 impl Workspace {
-    pub fn bytes_needed(capacity: &Capacity, options: &ModelOptions) -> u64 {
-        let patterns = if options.draws_patterns() { size_of_val(&*patterns::indices()) as u64 } else { 0 };
-        capacity.buffers.iter().map(|&(.., bytes)| Buffer::padded(bytes)).sum::<u64>() + patterns
+    pub fn bytes_needed(capacity: &Capacity, options: &ModelOptions, frames: usize) -> u64 {
+        let patterns =
+            if options.draws_patterns() { Buffer::padded(size_of_val(&*patterns::indices()) as u64) } else { 0 };
+        let outcomes = Buffer::padded((size_of::<Outcome>() * frames) as u64);
+        capacity.buffers.iter().map(|&(.., bytes)| Buffer::padded(bytes)).sum::<u64>() + patterns + outcomes
     }
 
     pub fn new(
@@ -121,7 +123,7 @@ impl Workspace {
     }
 
     pub fn bytes(&self) -> u64 {
-        self.geometry.bytes + Self::bytes_needed(&self.capacity, &self.options)
+        self.geometry.bytes + Self::bytes_needed(&self.capacity, &self.options, self.source_sets.len())
     }
 
     /// Of the frame that last used `slot`, once that is done.

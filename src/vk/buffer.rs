@@ -18,8 +18,9 @@ pub(crate) struct Buffer {
 
 impl Buffer {
     /// What is allocated for `bytes`. Vulkan has no empty buffer, and a shader may declare a small block on any.
+    /// Drivers align buffers to this step or a smaller one, so they add no padding of their own.
     pub fn padded(bytes: u64) -> u64 {
-        bytes.max(64).next_multiple_of(16)
+        bytes.max(1).next_multiple_of(256)
     }
 
     /// In the device's own memory. Like every buffer here, it can be copied from and to.

@@ -22,13 +22,6 @@ impl ImageShape {
     pub fn array(format: vk::Format, size: [u32; 2], layers: usize, levels: u32) -> Self {
         Self { format, size, layers: Some(layers.max(1) as u32), levels, samples: vk::SampleCountFlags::TYPE_1 }
     }
-
-    /// Of an array, whose texels are four bytes unless they are four words.
-    pub fn bytes(&self) -> u64 {
-        let texel = if self.format == vk::Format::R32G32B32A32_UINT { 16 } else { 4 };
-        let level = |level: u32| self.size.map(|side| u64::from((side >> level).max(1))).iter().product::<u64>();
-        (0..self.levels).map(level).sum::<u64>() * texel * u64::from(self.layers.unwrap_or(1))
-    }
 }
 
 pub(crate) struct Image {
@@ -40,26 +33,12 @@ pub(crate) struct Image {
 
 impl Image {
     pub fn new(gpu: &Arc<Gpu>, name: &str, shape: ImageShape, usage: vk::ImageUsageFlags) -> Result<Self> {
-        let ([width, height], layers) = (shape.size, shape.layers.unwrap_or(1));
-        let (widest, deepest) = (gpu.limits().max_image_dimension2_d, gpu.limits().max_image_array_layers);
-        if width.max(height) > widest || layers > deepest {
-            return Err(Error::Unsupported(format!(
-                "{name}: {layers} of {width} x {height} is past this device's limit of {deepest} of {widest} x {widest}"
-            )));
-        }
+        let (handle, requirements) = Self::without_memory(gpu, name, shape, usage)?;
         let is_depth = usage.contains(vk::ImageUsageFlags::DEPTH_STENCIL_ATTACHMENT);
         let range = vk::ImageSubresourceRange::default()
             .aspect_mask(if is_depth { vk::ImageAspectFlags::DEPTH } else { vk::ImageAspectFlags::COLOR })
             .level_count(shape.levels)
-            .layer_count(layers);
-        let info = vk::ImageCreateInfo::default()
-            .image_type(vk::ImageType::TYPE_2D)
-            .format(shape.format)
-            .extent(vk::Extent3D { width, height, depth: 1 })
-            .mip_levels(shape.levels)
-            .array_layers(layers)
-            .samples(shape.samples)
-            .usage(usage);
+            .layer_count(shape.layers.unwrap_or(1));
         let view = vk::ImageViewCreateInfo::default()
             .view_type(if shape.layers.is_some() {
                 vk::ImageViewType::TYPE_2D_ARRAY
@@ -68,15 +47,46 @@ impl Image {
             })
             .format(shape.format)
             .subresource_range(range);
-        // SAFETY: the extent is within the limits, the memory is allocated to the new image's own requirements, and it
-        // is bound before the view is made.
+        // SAFETY: the memory is allocated to the new image's own requirements, and is bound before the view is made.
         unsafe {
-            let handle = gpu.own(gpu.device.create_image(&info, None)?, name);
-            let requirements = gpu.device.get_image_memory_requirements(*handle);
             let memory = gpu.allocate(name, requirements, MemoryLocation::GpuOnly, false)?;
             gpu.device.bind_image_memory(*handle, memory.allocation.memory(), memory.allocation.offset())?;
             let view = gpu.own(gpu.device.create_image_view(&view.image(*handle), None)?, name);
             Ok(Self { view, handle, _memory: memory, range })
+        }
+    }
+
+    /// What [`Image::new`] would allocate.
+    pub fn bytes_needed(gpu: &Arc<Gpu>, name: &str, shape: ImageShape, usage: vk::ImageUsageFlags) -> Result<u64> {
+        Ok(Self::without_memory(gpu, name, shape, usage)?.1.size)
+    }
+
+    fn without_memory(
+        gpu: &Arc<Gpu>,
+        name: &str,
+        shape: ImageShape,
+        usage: vk::ImageUsageFlags,
+    ) -> Result<(Owned<vk::Image>, vk::MemoryRequirements)> {
+        let ([width, height], layers) = (shape.size, shape.layers.unwrap_or(1));
+        let (widest, deepest) = (gpu.limits().max_image_dimension2_d, gpu.limits().max_image_array_layers);
+        if width.max(height) > widest || layers > deepest {
+            return Err(Error::Unsupported(format!(
+                "{name}: {layers} of {width} x {height} is past this device's limit of {deepest} of {widest} x {widest}"
+            )));
+        }
+        let info = vk::ImageCreateInfo::default()
+            .image_type(vk::ImageType::TYPE_2D)
+            .format(shape.format)
+            .extent(vk::Extent3D { width, height, depth: 1 })
+            .mip_levels(shape.levels)
+            .array_layers(layers)
+            .samples(shape.samples)
+            .usage(usage);
+        // SAFETY: the extent is within the limits.
+        unsafe {
+            let handle = gpu.own(gpu.device.create_image(&info, None)?, name);
+            let requirements = gpu.device.get_image_memory_requirements(*handle);
+            Ok((handle, requirements))
         }
     }
 }

@@ -6,6 +6,7 @@ mod buffer;
 mod commands;
 mod device;
 mod image;
+pub(crate) mod link;
 mod pipeline;
 pub(crate) mod spirv;
 mod timers;

@@ -21,6 +21,7 @@ pub(crate) struct Stage<'a> {
 pub(crate) struct Target {
     pub color_formats: Vec<vk::Format>,
     pub depth_format: vk::Format,
+    pub stencil_format: vk::Format,
     pub samples: vk::SampleCountFlags,
     /// With its subpass; without one, the pipeline is for dynamic rendering.
     pub render_pass: Option<(vk::RenderPass, u32)>,
@@ -114,7 +115,8 @@ impl Gpu {
             .dynamic_states(&[vk::DynamicState::VIEWPORT, vk::DynamicState::SCISSOR]);
         let mut rendering = vk::PipelineRenderingCreateInfo::default()
             .color_attachment_formats(&state.target.color_formats)
-            .depth_attachment_format(state.target.depth_format);
+            .depth_attachment_format(state.target.depth_format)
+            .stencil_attachment_format(state.target.stencil_format);
 
         self.with_stages(name, state.stages, |stages| {
             let info = vk::GraphicsPipelineCreateInfo::default()

@@ -1,15 +1,36 @@
-// What a fragment shader of your own gets from vktess. Descriptor set 0 and the push constants are vktess's; your
-// sets start at 1. This file is a stable interface.
+// What a fragment shader of your own gets from vktess. Compiled shaders keep working with later versions.
+//
+// Descriptor set 0 and the push constants are vktess's, and your sets start at 1. Declare no other input with a
+// location. The functions cost nothing unless they are called, and may be called inside any branch.
 #ifndef VKTESS_FRAGMENT_GLSL
 #define VKTESS_FRAGMENT_GLSL
 
+// vktess fills these in when it makes the pipeline. They are not varyings, so `interpolateAt…` cannot take them.
+layout(location = 0) in vec3 vktess_in_position;
+layout(location = 1) in vec3 vktess_in_normal;
+layout(location = 2) in vec3 vktess_in_smooth_normal;
+layout(location = 3) in vec3 vktess_in_towards_eye;
+layout(location = 4) in vec2 vktess_in_uv;
+layout(location = 5) in vec3 vktess_in_base_color;
+layout(location = 6) flat in uvec3 vktess_in_identity;
+
 // In the world, relative to `Frame::origin`.
-layout(location = 0) in vec3 vktess_position;
-// Before displacement, and not of unit length. Prefer `vktess_normal()`.
-layout(location = 1) in vec3 vktess_smooth_normal;
+vec3 vktess_position() { return vktess_in_position; }
+// Of unit length, in the world, on the outside. With a height map it shows detail finer than the triangles.
+vec3 vktess_normal() { return vktess_in_normal; }
+// The same before any height map.
+vec3 vktess_smooth_normal() { return vktess_in_smooth_normal; }
+// Of unit length, towards the camera of this draw.
+vec3 vktess_towards_eye() { return vktess_in_towards_eye; }
 // v = 0 is the bottom row of an image.
-layout(location = 2) in vec2 vktess_uv;
-// The face, the instance among its model's, and the material; w is reserved.
-layout(location = 3) flat in uvec4 vktess_identity;
+vec2 vktess_uv() { return vktess_in_uv; }
+// Linear RGB: the material's colour times its texture.
+vec3 vktess_base_color() { return vktess_in_base_color; }
+// The index of the face. Where `flat`, `phong` or `pn` has to cut faces into convex pieces, it counts the pieces.
+uint vktess_face() { return vktess_in_identity.x; }
+// The index of the instance among those of its model, in the order that `Renderer::tessellate` got them.
+uint vktess_instance() { return vktess_in_identity.y; }
+// The index of the face's material.
+uint vktess_material() { return vktess_in_identity.z; }
 
 #endif

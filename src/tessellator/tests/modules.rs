@@ -99,7 +99,7 @@ fn the_rust_mirrors_have_the_offsets_of_the_shaders() {
     mirrors!(modules, "Frame", FrameBlock:
         clip_from_world side_planes eye depth_plane viewport pixel corner_cosine tolerance max_rate split_rate
         model_radius cull splats patch_count item_count tile_capacity triangle_budget vertex_capacity dice_lanes
-        pyramid_levels pyramid_layer_size vote_mask largest_offset pyramid_starts base_color);
+        pyramid_levels pyramid_layer_size vote_mask largest_offset pyramid_starts base_color model_origin parameters);
     mirrors!(modules, "State", State:
         dispatches splat_draw build_range buffer_draw triangles[outcome.triangles] vertices[outcome.vertices]
         visible_faces[outcome.visible_faces] wanted_triangles[outcome.wanted_triangles] outcome[outcome.flags]

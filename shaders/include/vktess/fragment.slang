@@ -1,0 +1,34 @@
+// What a fragment shader of your own gets from vktess. Compiled shaders keep working with later versions.
+//
+//     [shader("fragment")]
+//     float4 main(VktessFragment fragment) : SV_Target { return float4(fragment.base_color, 1); }
+//
+// Descriptor set 0 and the push constants are vktess's, and your sets start at 1. Take no other input but system
+// values. A field costs nothing unless it is read.
+#ifndef VKTESS_FRAGMENT_SLANG
+#define VKTESS_FRAGMENT_SLANG
+
+struct VktessFragment {
+    // In the world, relative to `Frame::origin`.
+    [[vk::location(0)]] float3 position;
+    // Of unit length, in the world, on the outside. With a height map it shows detail finer than the triangles.
+    [[vk::location(1)]] float3 normal;
+    // The same before any height map.
+    [[vk::location(2)]] float3 smooth_normal;
+    // Of unit length, towards the camera of this draw.
+    [[vk::location(3)]] float3 towards_eye;
+    // v = 0 is the bottom row of an image.
+    [[vk::location(4)]] float2 uv;
+    // Linear RGB: the material's colour times its texture.
+    [[vk::location(5)]] float3 base_color;
+    [[vk::location(6)]] nointerpolation uint3 identity;
+
+    // The index of the face. Where `flat`, `phong` or `pn` has to cut faces into convex pieces, it counts the pieces.
+    uint face() { return identity.x; }
+    // The index of the instance among those of its model, in the order that `Renderer::tessellate` got them.
+    uint instance() { return identity.y; }
+    // The index of the face's material.
+    uint material() { return identity.z; }
+};
+
+#endif

@@ -1,0 +1,55 @@
+//! The files that users' shaders include, and how a user's fragment shader gets its inputs.
+
+use crate::tessellator::Constants;
+use crate::vk::link::{Fault, Model, Module, Wire};
+use crate::{Error, Result, SurfaceKind, shaders};
+
+/// The name and the text of each file that a shader of your own may include. Write them into a folder on your
+/// compiler's include path, or serve them from its include callback. Each file documents itself.
+///
+/// | For | GLSL | Slang |
+/// |---|---|---|
+/// | [`Fragment::Custom`](crate::Fragment::Custom) | `vktess/fragment.glsl` | `vktess/fragment.slang` |
+/// | [`CustomSurface`](crate::CustomSurface) | `vktess/surface.glsl` | `vktess/surface.slang` |
+pub const SHADER_INCLUDES: &[(&str, &str)] = &[
+    ("vktess/fragment.glsl", include_str!("../../shaders/include/vktess/fragment.glsl")),
+    ("vktess/fragment.slang", include_str!("../../shaders/include/vktess/fragment.slang")),
+    ("vktess/surface.glsl", include_str!("../../shaders/include/vktess/surface.glsl")),
+    ("vktess/surface.slang", include_str!("../../shaders/include/vktess/surface.slang")),
+];
+
+/// The user's shader, with `shading/inputs.frag` running first to fill in its inputs. So the user's SPIR-V knows
+/// nothing of our layouts, and its specialisation constants never meet ours. `sets` is how many sets the user has.
+pub(super) fn fragment_code(code: &[u32], sets: usize, constants: Constants) -> Result<Vec<u32>> {
+    link(code, sets, constants).map_err(|fault| Error::Invalid(format!("the fragment shader {fault}")))
+}
+
+fn link(code: &[u32], sets: usize, constants: Constants) -> Result<Vec<u32>, Fault> {
+    let mut host = Module::parse(code)?;
+    host.expect_model(Model::Fragment)?;
+    let mut guest = Module::parse(&shaders::code("shading/inputs.frag", SurfaceKind::Auto))?;
+    guest.freeze_constants(constants.words());
+    let outputs: Vec<_> = guest.variables().into_iter().filter(|variable| variable.is_output()).collect();
+    outputs.iter().try_for_each(|output| guest.make_private(output.id))?;
+
+    let mut wires = Vec::new();
+    for variable in host.variables() {
+        if variable.is_push_constant() {
+            return Err("has push constants, which are vktess's; use a descriptor set".into());
+        }
+        match variable.set {
+            Some(0) => return Err("uses descriptor set 0, which is vktess's; number yours from 1".into()),
+            Some(set) if set as usize > sets => {
+                return Err(format!("uses descriptor set {set}, which is not among the pipeline's `set_layouts`"));
+            }
+            _ => {}
+        }
+        let Some(location) = variable.location.filter(|_| variable.is_input()) else { continue };
+        let source = outputs.iter().find(|output| output.location == Some(location));
+        let source = source.ok_or_else(|| format!("has an input at location {location}, where vktess has none"))?;
+        host.make_private(variable.id)?;
+        wires.push(Wire { location, guest: source.id, host: variable.id, into_guest: false });
+    }
+    host.embed(host.main, &guest, &wires)?;
+    Ok(host.assemble())
+}
