@@ -24,6 +24,11 @@ mod constants {
     include!(concat!(env!("OUT_DIR"), "/constants.rs"));
 }
 
+/// Compiles the manual's Rust.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/embedding.md")]
+mod embedding {}
+
 pub use {ash, glam, gpu_allocator};
 
 pub use error::{Error, Result};

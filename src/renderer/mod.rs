@@ -94,6 +94,7 @@ pub struct Renderer {
     models: BTreeMap<Model, Resident>,
     pipelines: Vec<PipelineFamily>,
     statistics: Option<Statistics>,
+    shares_allocator: bool,
     kernels: Kernels,
 }
 
@@ -125,6 +126,7 @@ impl Renderer {
             models: BTreeMap::new(),
             pipelines: Vec::new(),
             statistics: None,
+            shares_allocator: host.allocator.is_some(),
             kernels: Kernels::new(&gpu)?,
         })
     }
@@ -136,8 +138,18 @@ impl Renderer {
         Ok(prepared.bytes(self.gpu())? + Workspace::bytes_needed(&capacity, options, self.slots.len()))
     }
 
+    fn check(&self, options: &ModelOptions) -> Result<()> {
+        if options.triangle_usage.contains(vk::BufferUsageFlags::SHADER_DEVICE_ADDRESS) && !self.shares_allocator {
+            return Err(Error::Unsupported(
+                "buffer addresses need an allocator that was made with `buffer_device_address`; share one in `Host`"
+                    .into(),
+            ));
+        }
+        options.check(&self.gpu().features)
+    }
+
     fn prepare<'a>(&self, surface: &'a Surface, options: &ModelOptions) -> Result<(Prepared<'a>, Capacity)> {
-        options.check(&self.gpu().features)?;
+        self.check(options)?;
         let prepared = Prepared::new(surface, options.sectors)?;
         let capacity = Capacity::new(prepared.census(), options, self.gpu().limits())?;
         Ok((prepared, capacity))
@@ -181,7 +193,7 @@ impl Renderer {
         model: Model,
         options: &ModelOptions,
     ) -> Result<()> {
-        options.check(&self.gpu().features)?;
+        self.check(options)?;
         let resident = self.models.get_mut(&model).ok_or_else(unknown_model)?;
         let geometry = Arc::clone(&resident.workspace.geometry);
         if options.sectors != geometry.sectors {
@@ -361,7 +373,8 @@ impl Renderer {
                 ..frustum.frame
             };
             let (new_points, plants_keys) = (resident.new_points.take(), resident.keyed_instances != instances.len());
-            let deforms = new_points.is_some() || !resident.deformed;
+            resident.deformed &= new_points.is_none();
+            let deforms = !resident.deformed;
             let mut job = Job {
                 workspace,
                 metric: detail.metric,

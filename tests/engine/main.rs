@@ -8,7 +8,9 @@ mod conventions;
 mod fragments;
 mod host;
 mod instances;
+mod memory;
 mod spy;
+mod surfaces;
 
 use example::Options;
 
