@@ -18,7 +18,8 @@ layout(constant_id = 1) const uint METRIC = 0;
 layout(constant_id = 2) const uint SHADING = 0;
 layout(constant_id = 3) const uint SECTORS = 0;
 layout(constant_id = 4) const uint SPACING = 0;
-layout(constant_id = 5) const bool DISPLACED = false;
+layout(constant_id = 5) const uint DISPLACEMENT = 0; // none, only linear, or some cubic
+const bool DISPLACED = DISPLACEMENT > 0, CUBIC = DISPLACEMENT > 1;
 layout(constant_id = 6) const bool WARPED = false;
 layout(constant_id = 7) const bool IDENTIFIED = false; // the fragment shader reads `vktess_identity`
 layout(constant_id = 8) const bool TEXTURED = false;

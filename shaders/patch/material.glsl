@@ -46,11 +46,14 @@ float displacement(Material material, vec2 uv) {
     vec2 position = to_texels(material, uv) - 0.5;
     vec2 texel = floor(position), t = position - texel;
     bool cubic = (material.flags & MATERIAL_CUBIC) != 0;
-    vec4 across = cubic ? catmull_rom(t.x) : vec4(0, 1 - t.x, t.x, 0);
-    vec4 down = cubic ? catmull_rom(t.y) : vec4(0, 1 - t.y, t.y, 0);
-    float value = 0;
-    for (int row = cubic ? 0 : 1; row < (cubic ? 4 : 3); ++row)
-        value += down[row] * dot(across, fetch_row(material, texel + vec2(0, row - 1), 0));
+    vec4 corners = vec4(fetch_height(material, texel, 0), fetch_height(material, texel + vec2(1, 0), 0),
+                        fetch_height(material, texel + vec2(0, 1), 0), fetch_height(material, texel + 1, 0));
+    vec2 rows = mix(corners.xz, corners.yw, t.x);
+    float value = cubic ? 0 : mix(rows.x, rows.y, t.y);
+    if (CUBIC) {
+        for (int row = 0; row < (cubic ? 4 : 0); ++row)
+            value += catmull_rom(t.y)[row] * dot(catmull_rom(t.x), fetch_row(material, texel + vec2(0, row - 1), 0));
+    }
     return material.scale * (value - material.mid);
 }
 

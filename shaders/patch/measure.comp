@@ -41,8 +41,8 @@ struct Extremes {
 // The sample so many steps left of the newest and below it.
 #define BACK(left, down) ((down) * ROW + (left))
 
-// What is left of a difference of positions after its rounding error.
-vec3 denoise(vec3 value) { return sign(value) * max(abs(value) - 2e-7 * length(positions[0]), 0); }
+// What is left of a difference of positions after its rounding error, which comes from the control points round about.
+vec3 denoise(vec3 value) { return sign(value) * max(abs(value) - 2e-7 * (length(found.centre) + 3 * found.radius), 0); }
 
 vec3 second_difference(vec3 a, vec3 b, vec3 c) { return (a - b) + (c - b); }
 
@@ -201,6 +201,7 @@ void main() {
             corner_normals = mat4x3(normals[4], normals[3], normals[2], normals[1]);
             vec4 weights = triangle ? vec4(1, 1, 1, 0) / 3 : vec4(0.25);
             found.centre = mix(corner_positions * weights, newest.position, 0.25);
+            found.radius = max(distance(positions[4], found.centre), distance(positions[2], found.centre));
             found.axis = unit_or(corner_normals * weights + newest.normal / 2, newest.normal);
         }
         if (i < 0) continue;

@@ -90,6 +90,9 @@ Seal seal(uint index, Patch head, uvec2 at) {
     return Seal(slot / 4, owner, side_point(owner, slot % 4, t), hard);
 }
 
+// A step in the domain, as it is where a triangular patch has equal sides.
+vec2 in_true_shape(Patch head, vec2 step) { return has(head, PATCH_TRIANGLE) ? vec2(step.x + step.y / 2, step.y * sqrt(0.75)) : step; }
+
 // The weights of a patch's corners at a point.
 vec4 corner_weights(Patch head, vec2 p) {
     if (has(head, PATCH_TRIANGLE)) return vec4(1 - p.x - p.y, p.x, p.y, 0);

@@ -10,10 +10,11 @@ struct Relief {
     // For steps of 1, 2, 4, ... texels: log2 of how far a chord of that length may stray from the map, in model units.
     mat3x4 errors;
     vec2 offsets; // the least and the greatest displacement
+    float climb;  // the most that it differs between two points of the region
     float order;  // below a texel, the error falls with this power of the step
 };
 
-const Relief NO_RELIEF = Relief(mat3x4(vec4(-100), vec4(-100), vec4(-100)), vec2(0), 1);
+const Relief NO_RELIEF = Relief(mat3x4(vec4(-100), vec4(-100), vec4(-100)), vec2(0), 0, 1);
 
 vec2 offsets_of(Material material, vec2 fractions) {
     vec2 ends = material.scale * (material.lowest + material.range * fractions - material.mid);
@@ -22,7 +23,9 @@ vec2 offsets_of(Material material, vec2 fractions) {
 
 // Over a box of texels.
 Relief relief_within(Material material, vec2 low, vec2 high) {
-    if (material.scale * material.range == 0) return Relief(NO_RELIEF.errors, offsets_of(material, vec2(0)), 1);
+    if (material.scale * material.range == 0) return Relief(NO_RELIEF.errors, offsets_of(material, vec2(0)), 0, 1);
+    // From one texel to the next a height can cross its cell's whole range, and a cubic does so a little faster.
+    float steepest = min(1.5 * dot(high - low, vec2(1)), 1);
     // A box that ends where a cell ends must not read the next cell for the sake of rounding.
     vec2 margin = min((high - low) / 2, 0.02);
     low += margin, high = min(high - margin, low + 2 * vec2(material.map_size));
@@ -44,7 +47,8 @@ Relief relief_within(Material material, vec2 low, vec2 high) {
     }
     // A byte counts eighths of an octave, and 255 is twice the map's range.
     errors = errors * (255.0 / 8) + (log2(abs(material.scale) * material.range) + 1 - 255.0 / 8);
-    return Relief(errors, offsets_of(material, range), (material.flags & MATERIAL_CUBIC) != 0 ? 2 : 1);
+    vec2 offsets = offsets_of(material, range);
+    return Relief(errors, offsets, (offsets.y - offsets.x) * steepest, (material.flags & MATERIAL_CUBIC) != 0 ? 2 : 1);
 }
 
 // The longest step, in texels, whose chords stay within `error`. Errors never fall as steps grow.

@@ -7,6 +7,7 @@
 #include "metric/selected.glsl"
 #include "metric/rings.glsl"
 #include "patch/vertex.glsl"
+#include "tessellator/bisect/survey.glsl"
 #include "tessellator/cull.glsl"
 #include "tessellator/tile.glsl"
 
@@ -15,6 +16,7 @@ const uint MOST_SHARERS = 8;
 // Where a tile reaches out of the view or close to the eye, halves soon want different rates, so it is split sooner.
 const float EARLY_SPLIT = 0.5;
 const float LARGEST_SPLAT = 16;
+const bool SURVEYED = TESSELLATOR == TESSELLATOR_BISECT && DISPLACED && METRIC != METRIC_UNIFORM;
 
 // The surroundings of a span, in one patch.
 struct Region {
@@ -28,7 +30,7 @@ Region region_round(Site site, uint index, Patch head, vec2 low, vec2 high, vec2
     vec2 reach = max(high - centre, centre - low) * load_summary(index).speed;
     // Sides rarely meet at less than 60 degrees, and where they do the margin in the speeds covers it.
     float radius = min(sqrt(dot(reach, reach) + reach.x * reach.y), 2 * load_summary(index).sphere.w + 2 * frame.largest_offset);
-    return Region(vec4(position, (radius + relief.offsets.y - relief.offsets.x) * site.instance.stretch), relief);
+    return Region(vec4(position, (radius + relief.climb) * site.instance.stretch), relief);
 }
 
 Region whole_region(Site site, uint index, Patch head) {
@@ -116,6 +118,46 @@ vec4 rate_side(Site site, Tile tile, uint side, bool root, inout Span span) {
     return wanted;
 }
 
+// A cell that leans has one long diagonal, and the stitching may cut along it. This is how much finer it must be.
+float allowance_for_skew(Tile tile, Patch head) {
+    if (is_triangle(tile)) return 1;
+    float lean = 0;
+    [[unroll]] for (uint side = 0; side < 4; ++side) {
+        vec2 a = normalize(in_true_shape(head, side_step(tile, side))), b = normalize(in_true_shape(head, side_step(tile, (side + 1) % 4)));
+        lean = max(lean, abs(dot(a, b)));
+    }
+    // A triangular patch's summary allows for no diagonal at all, only for a triangle's middle.
+    return sqrt((1 + lean) * (has(head, PATCH_TRIANGLE) ? 1.5 : 1));
+}
+
+// `beside` is the smallest pixel round the tile's sides. Those regions cover the tile too, so the better bound counts.
+void rate_inside(inout Tile tile, Site site, Region own, float beside) {
+    // The papers' metrics rate edges alone, and the inside follows the sides.
+    vec4 rates = abs(tile.sides);
+    if (!metric_takes_samples()) {
+        Span span;
+        vec4 most = vec4(0);
+        float smooth_rate = 0, bend = 0;
+        for (uint side = 0; side < corner_count(tile); ++side) {
+            describe(span, site, site.index, site.head, side_step(tile, side), own);
+            span.pixel = max(span.pixel, beside);
+            rates[side] = metric_rate(span), most[side] = frame.max_rate * span.extent;
+            span.texels = 0, bend = max(bend, span.bend);
+            if (SURVEYED) smooth_rate = max(smooth_rate, metric_rate(span));
+        }
+        if (METRIC != METRIC_UNIFORM) rates *= allowance_for_skew(tile, site.head);
+        if (SURVEYED) {
+            float grid = frame.split_rate, rate = largest(rates);
+            bool in_doubt = rate > grid && rate <= grid * SURVEY_STEPS && smooth_rate <= grid && grid <= LARGEST_SURVEYED_GRID;
+            float error = survey(site, tile, in_doubt ? int(grid) : 0) * site.instance.stretch + bend / (grid * grid);
+            if (in_doubt && error <= frame.tolerance * (METRIC == METRIC_CHORD ? 1 : span.pixel)) rates = min(rates, grid);
+        }
+        if (any(greaterThan(rates, max(most, 1))) && !is_unseen(own.sphere)) tile.item |= TILE_CAPPED;
+        rates = min(min(rates, most), 6e4);
+    }
+    tile.inside = is_triangle(tile) ? vec2(largest(rates.xyz)) : max(rates.xy, rates.zw);
+}
+
 // Sets the rates inside, and of the sides that have none. Sides that want more than `split_rate` are marked for
 // splitting. A root is a whole patch: its summary says all that the default metric needs, so it evaluates nothing.
 void rate_tile(inout Tile tile, bool root, float split_rate) {
@@ -127,7 +169,7 @@ void rate_tile(inout Tile tile, bool root, float split_rate) {
     uint samples = metric_takes_samples() ? 5 : 1;
     Region own;
     Span span;
-    vec4 inside = vec4(0);
+    float beside = 1e38;
     vec2 low = vec2(1), high = vec2(0);
     if (!root) {
         for (uint corner = 0; corner < count; ++corner) {
@@ -154,9 +196,8 @@ void rate_tile(inout Tile tile, bool root, float split_rate) {
         }
         if (sample_index + 1 < samples) continue;
 
-        vec2 step = to_unit(corner_point(tile.corners[next_corner(tile, side)])) - to_unit(corner_point(tile.corners[side]));
-        float most = frame.max_rate * extent_of(site.head, step);
         if (tile.sides[side] == 0) {
+            float most = frame.max_rate * extent_of(site.head, side_step(tile, side));
             if (metric_takes_samples() && comes_before(span.points[4], span.points[0])) {
                 span.points = vec3[](span.points[4], span.points[3], span.points[2], span.points[1], span.points[0]);
                 span.normals = vec3[](span.normals[4], span.normals[3], span.normals[2], span.normals[1], span.normals[0]);
@@ -168,16 +209,9 @@ void rate_tile(inout Tile tile, bool root, float split_rate) {
             bool split = rates.x > split_rate || wanted.z > 0 && rates.y > max(split_rate * EARLY_SPLIT, min(split_rate, 4));
             tile.sides[side] = split ? -rates.x : rates.x;
         }
-        // The papers' metrics rate edges alone, and the inside follows the sides.
-        inside[side] = abs(tile.sides[side]);
-        if (!metric_takes_samples()) {
-            describe(span, site, site.index, site.head, step, own);
-            float rate = metric_rate(span);
-            if (rate > max(most, 1) && !is_unseen(own.sphere)) tile.item |= TILE_CAPPED;
-            inside[side] = min(min(rate, most), 6e4);
-        }
+        if (!root) beside = min(beside, smallest_pixel(vec4(span.points[2], own.sphere.w), site.instance));
     }
-    tile.inside = count == 3 ? vec2(largest(inside)) : max(inside.xy, inside.zw);
+    rate_inside(tile, site, own, root ? 0 : beside);
 
     if (TESSELLATOR == TESSELLATOR_RECURSIVE && frame.splats != 0 && largest(tile.sides) <= 1 && largest(-tile.sides) <= 0) {
         float pixels = 2 * own.sphere.w / (frame.pixel * nearest_depth(own.sphere, site.instance));

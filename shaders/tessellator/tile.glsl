@@ -52,6 +52,16 @@ uvec2 corner_point(uint corner) { return uvec2(corner & 0xffff, corner >> 16) * 
 uint corner_at(uvec2 point) { return point.x / (ONE / CORNER_ONE) | point.y / (ONE / CORNER_ONE) << 16; }
 uint halfway(uint a, uint b) { return corner_at((corner_point(a) + corner_point(b)) / 2); }
 
+vec2 side_step(Tile tile, uint side) {
+    return to_unit(corner_point(tile.corners[next_corner(tile, side)])) - to_unit(corner_point(tile.corners[side]));
+}
+
+// The same tile, with its corner 1 first.
+Tile turned(Tile tile) {
+    return is_triangle(tile) ? Tile(tile.corners.yzxw, tile.item, tile.sides.yzxw, tile.inside)
+                             : Tile(tile.corners.yzwx, tile.item, tile.sides.yzwx, tile.inside.yx);
+}
+
 Tile whole_patch(uint item, Patch head) {
     const uint RIGHT = CORNER_ONE, TOP = CORNER_ONE << 16;
     uvec4 corners = has(head, PATCH_TRIANGLE) ? uvec4(0, RIGHT, TOP, NO_CORNER) : uvec4(0, RIGHT, RIGHT | TOP, TOP);

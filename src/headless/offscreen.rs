@@ -12,7 +12,7 @@ use crate::constants::OUTCOME_STARVED;
 use crate::vk::Owned;
 use crate::{
     Config, Cull, Detail, Error, Fragment, Instance, Model, ModelOptions, Renderer, Result, Scene, Shading, Statistics,
-    Surface, SurfaceKind, SurfaceOptions, Texture, TriangleMesh,
+    Surface, SurfaceKind, SurfaceOptions, Tessellator, Texture, TriangleMesh,
 };
 
 /// The room that a model starts with. It gets more when a frame needs it.
@@ -130,7 +130,11 @@ impl<'a> Offscreen<'a> {
             }
             // A count that was cut short says only that more is wanted.
             let wanted = outcome.wanted_triangles;
-            let budget = if wanted > room { wanted.saturating_add(wanted / 16) } else { room.saturating_mul(3) };
+            // Keys start again from their roots after each change, so they get room to spare.
+            let spare =
+                if workspace.options.tessellator == Tessellator::Bisect { wanted.max(3 * room) } else { wanted / 16 };
+            let budget =
+                if wanted > room { wanted.saturating_add(spare) } else { room.saturating_add(spare.max(2 * room)) };
             part.options.budget = budget.min(part.most_triangles);
             // SAFETY: the buffer is recording, and runs at once.
             self.queue

@@ -72,7 +72,7 @@ fn rates_on_device(bench: &Bench, metric: Metric, frame: &Frame, spans: &[Span])
     };
     bench.write(BINDING_FRAME, &[block]);
     bench.write(BINDING_POSITIONS, &spans.iter().flat_map(request).collect::<Vec<_>>());
-    let constants = Constants { metric: metric as u32, displaced: frame.displaced.into(), ..Constants::default() };
+    let constants = Constants { metric: metric as u32, displacement: frame.displaced.into(), ..Constants::default() };
     bench.run_shader("metric/probe.comp", constants, spans.len() as u32);
     bench.read::<[Vec4; 12]>(BINDING_POSITIONS, spans.len()).iter().map(|request| request[0].x.into()).collect()
 }

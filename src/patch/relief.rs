@@ -3,6 +3,8 @@
 //! For each step of 1, 2, 4, … texels, a cell knows how far a chord of that length with its middle in the cell may stray
 //! from the map. A plane has no error however steep it is, and a ridge one texel wide shows in full at every step.
 
+use std::ops::Range;
+
 use super::Level;
 use crate::constants::{RELIEF_BASE_LEVEL, RELIEF_STEPS};
 use crate::mesh::{Displacement, Filter, HeightMap, Wrap};
@@ -61,7 +63,7 @@ impl Heights<'_> {
     }
 
     /// For the texels `xs` by `ys`.
-    fn cell(&self, xs: std::ops::Range<i32>, ys: std::ops::Range<i32>, filter: Filter) -> Cell {
+    fn cell(&self, xs: Range<i32>, ys: Range<i32>, filter: Filter) -> Cell {
         let mut cell = Cell::EMPTY;
         // The filter reaches into the neighbours.
         let reach = if filter == Filter::Cubic { 2 } else { 1 };
@@ -77,17 +79,25 @@ impl Heights<'_> {
         }
         let mut sags = [0.0f32; STEPS];
         for (step, sag) in sags.iter_mut().enumerate().skip(1) {
-            // Long chords need few samples: the short ones have seen whatever lies between them.
+            // Long chords need few samples: the short ones have seen whatever lies between them. A cubic rings into the
+            // cell from the texels beside it.
             let stride = (1 << step >> 3).clamp(1, 1 << RELIEF_BASE_LEVEL);
-            for (x, y) in ys.clone().step_by(stride).flat_map(|y| xs.clone().step_by(stride).map(move |x| (x, y))) {
-                *sag = sag.max(self.sag(x, y, 1 << (step - 1)));
+            let beyond = i32::from(filter == Filter::Cubic && step == 1);
+            let along = |texels: &Range<i32>| (texels.start - beyond..texels.end + beyond).step_by(stride);
+            for (x, y) in along(&ys).flat_map(|y| along(&xs).map(move |x| (x, y))) {
+                *sag = sag.max(self.sag(x, y, 1 << (step - 1)) * if stride > 1 { 1.1 } else { 1.0 });
             }
         }
-        // A chord across one kink strays half as far at half the length. A cubic overshoots its texels.
-        sags[0] = sags[1] * if filter == Filter::Cubic { 0.75 } else { 0.5 };
+        // A chord across one kink strays half as far at half the length, or a little more along a diagonal. A cubic
+        // overshoots its texels.
+        sags[0] = sags[1] * if filter == Filter::Cubic { 0.75 } else { 0.6 };
         for step in 0..STEPS {
             // Off its middle, a long chord over a cliff strays by the whole height, of which a sag sees half.
-            let cliff = step.checked_sub(2).map_or(0.0, |short| 2.0 * sags[short]);
+            let cliff = match step {
+                0 | 1 => 0.0,
+                2 => 1.5 * sags[1],
+                _ => 2.0 * sags[step - 2],
+            };
             cell.errors[step] = sags[step].max(cliff).max(cell.errors[step.saturating_sub(1)]);
         }
         cell

@@ -135,7 +135,8 @@ impl Renderer {
     /// memory as well.
     pub fn memory_needed(&self, surface: &Surface, options: &ModelOptions) -> Result<u64> {
         let (prepared, capacity) = self.prepare(surface, options)?;
-        Ok(prepared.bytes(self.gpu())? + Workspace::bytes_needed(&capacity, options, self.slots.len()))
+        let options = options.resolved(prepared.census());
+        Ok(prepared.bytes(self.gpu())? + Workspace::bytes_needed(&capacity, &options, self.slots.len()))
     }
 
     fn check(&self, options: &ModelOptions) -> Result<()> {
@@ -151,7 +152,7 @@ impl Renderer {
     fn prepare<'a>(&self, surface: &'a Surface, options: &ModelOptions) -> Result<(Prepared<'a>, Capacity)> {
         self.check(options)?;
         let prepared = Prepared::new(surface, options.sectors)?;
-        let capacity = Capacity::new(prepared.census(), options, self.gpu().limits())?;
+        let capacity = Capacity::new(prepared.census(), &options.resolved(prepared.census()), self.gpu().limits())?;
         Ok((prepared, capacity))
     }
 

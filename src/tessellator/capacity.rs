@@ -15,6 +15,7 @@ pub(crate) struct Census {
     pub patches: u32,
     pub triangle_patches: u32,
     pub displaced: bool,
+    pub terrain: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -33,6 +33,7 @@ impl<'a> Prepared<'a> {
             patches: self.table.records.len() as u32,
             triangle_patches: self.table.triangle_count() as u32,
             displaced: !self.maps.displacements.is_empty(),
+            terrain: self.surface.mesh.is_terrain,
         }
     }
 
@@ -92,6 +93,8 @@ pub(crate) struct Geometry {
     /// Whether a fragment must know its material.
     pub has_materials: bool,
     pub textured: bool,
+    /// Whether any displacement is filtered with a cubic.
+    pub cubic: bool,
     pub bytes: u64,
     pub(super) buffers: Vec<(u32, Buffer)>,
     /// The heights, the relief and the colours.
@@ -127,6 +130,7 @@ impl Geometry {
             base_color: prepared.maps.records[0].base_color,
             has_features: prepared.table.has_features(),
             has_materials: prepared.maps.records.len() > 1,
+            cubic: prepared.maps.records.iter().any(|record| record.flags & MATERIAL_CUBIC != 0),
             textured: !prepared.maps.textures.is_empty(),
             bytes: prepared.bytes(gpu)?,
             buffers: prepared.buffers().into_iter().map(buffer).collect::<Result<_>>()?,

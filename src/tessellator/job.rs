@@ -52,7 +52,7 @@ impl Job {
             tessellator: options.tessellator as u32,
             sectors: options.sectors as u32,
             spacing: options.spacing as u32,
-            displaced: geometry.census.displaced.into(),
+            displacement: u32::from(geometry.census.displaced) + u32::from(geometry.cubic),
             warped: self.warped().into(),
             ..Constants::default()
         }

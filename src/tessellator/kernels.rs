@@ -21,7 +21,7 @@ pub(crate) struct Constants {
     pub shading: u32,
     pub sectors: u32,
     pub spacing: u32,
-    pub displaced: u32,
+    pub displacement: u32,
     pub warped: u32,
     pub identified: u32,
     pub textured: u32,

@@ -3,6 +3,7 @@
 use ash::vk;
 
 use super::CustomSurface;
+use super::capacity::Census;
 use crate::named::named_enum;
 use crate::patch::Sectors;
 use crate::{Error, Result};
@@ -11,7 +12,7 @@ named_enum! {
     /// How rates become triangles. All are sealed, and all work with every surface and metric.
     pub enum Tessellator {
         /// Splits faces into tiles and gives each an m x n grid, in compute shaders. It holds the bound at any zoom,
-        /// on any device, with the fewest triangles.
+        /// on any device, with the fewest triangles. For a terrain that is `Bisect`.
         Auto = "auto",
         /// The tessellation stage (Hettinga et al. 2018). At most 64 segments an edge.
         Hardware = "hardware",
@@ -83,7 +84,7 @@ impl Default for ModelOptions {
             max_instances: 1,
             keep_triangles: false,
             triangle_usage: vk::BufferUsageFlags::empty(),
-            key_level: 2,
+            key_level: 1,
             custom_surface: None,
         }
     }
@@ -123,6 +124,12 @@ impl ModelOptions {
             ));
         }
         Ok(())
+    }
+
+    /// With `Auto` replaced where another tessellator does its job better.
+    pub(crate) fn resolved(&self, census: Census) -> Self {
+        let bisect = self.tessellator == Tessellator::Auto && census.terrain;
+        Self { tessellator: if bisect { Tessellator::Bisect } else { self.tessellator }, ..self.clone() }
     }
 
     /// Whether tiles are diced into the buffers, for drawing or for the host.

@@ -96,7 +96,7 @@ fn fit(recorder: Recorder) -> Result<()> {
 fn dice(recorder: Recorder) -> Result<()> {
     recorder.run("tessellator/dice/place.comp", Constants::default(), [0u32; 2], Threads::Planned(DISPATCH_PARENTS))?;
     let constants = recorder.job.constants();
-    let variant = u32::from(recorder.job.workspace.options.keep_triangles) & constants.displaced;
+    let variant = u32::from(recorder.job.workspace.options.keep_triangles && constants.displacement > 0);
     recorder.run(
         "tessellator/dice/dice.comp",
         Constants { variant, ..constants },

@@ -39,7 +39,7 @@ impl Workspace {
         options: &ModelOptions,
         frames: u32,
     ) -> Result<Self> {
-        let gpu = &kernels.gpu;
+        let (gpu, options) = (&kernels.gpu, &options.resolved(geometry.census));
         let capacity = Capacity::new(geometry.census, options, gpu.limits())?;
         let buffer = |&(binding, name, bytes): &(u32, &str, u64)| {
             let usage = match binding {

@@ -18,6 +18,7 @@ const int DEEPEST_KEY = 24;
 const uint VOTE_WANT = 1; // a key wants to split here
 const uint VOTE_LEG = 2;  // this is the middle of a key's leg, so it cannot be split yet
 const uint VOTE_KEEP = 4; // this vertex must stay
+const uint VOTE_FINE = 8; // a key on this side needs more than its grid, until it has split
 
 // The tile's corners are the apex, and the ends of the hypotenuse.
 Tile key_tile(uvec2 key) {
@@ -37,7 +38,7 @@ uint scramble(uint x) {
     return x ^ x >> 16;
 }
 
-// The place in the table of a point's votes: its name is hashed, and the table keeps 29 bits of a second hash. Two
+// The place in the table of a point's votes: its name is hashed, and the table keeps 27 bits of a second hash. Two
 // points that are mistaken for each other share their votes. That may delay a change, but all keys still agree on it.
 uint ballot_box(uint item, uint corner) {
     uint index = item % frame.patch_count;
@@ -46,9 +47,9 @@ uint ballot_box(uint item, uint corner) {
     head.flags &= ~(15 * PATCH_COLLAPSED);
     Seal owner = seal(index, head, corner_point(corner));
     uint hash = scramble(item - index + owner.index), point = corner_at(owner.at);
-    uint home = scramble(hash ^ point), mark = scramble(hash + scramble(point)) << 3 | 8;
+    uint home = scramble(hash ^ point), mark = scramble(hash + scramble(point)) << 4 | 16;
     for (uint probe = 0; probe < 64; ++probe) {
-        uint place = home + probe & frame.vote_mask, found = atomicCompSwap(votes[place], 0, mark) & ~7u;
+        uint place = home + probe & frame.vote_mask, found = atomicCompSwap(votes[place], 0, mark) & ~15u;
         if (found == 0 || found == mark) return place;
     }
     return home & frame.vote_mask;

@@ -4,10 +4,7 @@
 #include "tessellator/bisect/key.glsl"
 #include "tessellator/pyramid.glsl"
 
-bool too_coarse(Tile tile) {
-    float wanted = max(largest(tile.sides), tile.inside.x);
-    return !has(tile, TILE_CULLED) && wanted > frame.split_rate * state.key_coarsening;
-}
+bool too_coarse(Tile tile) { return !has(tile, TILE_CULLED) && tile.inside.x > frame.split_rate * state.key_coarsening; }
 
 void write_successors(uint index) {
     // The plan has already swapped the halves.
@@ -48,8 +45,9 @@ void main() {
     }
     if (step == KEYS_VOTE_SPLITS) {
         bool wants = (too_coarse(tile) || (key.x & KEY_PUSHED) != 0) && findMSB(key.y) < DEEPEST_KEY;
-        if (wants) atomicOr(votes[middles.y], VOTE_WANT);
-        atomicOr(votes[middles.x], VOTE_LEG), atomicOr(votes[middles.z], VOTE_LEG);
+        uint fine = !has(tile, TILE_CULLED) && tile.inside.x > frame.split_rate ? VOTE_FINE : 0;
+        atomicOr(votes[middles.y], fine | (wants ? VOTE_WANT : 0));
+        atomicOr(votes[middles.x], fine | VOTE_LEG), atomicOr(votes[middles.z], fine | VOTE_LEG);
         return;
     }
 
@@ -59,6 +57,12 @@ void main() {
         atomicOr(votes[corners.y], VOTE_KEEP), atomicOr(votes[corners.z], VOTE_KEEP);
         return;
     }
+
+    // A key that is still too coarse is drawn with a finer pattern, so the bound holds while the keys catch up. Between
+    // keys that are content, a side needs no more than their grid.
+    uvec3 side_votes = uvec3(votes[middles.x], votes[middles.y], votes[middles.z]);
+    tile.sides.xyz = mix(tile.sides.xyz, min(tile.sides.xyz, frame.split_rate), equal(side_votes & VOTE_FINE, uvec3(0)));
+    tiles[index] = pack_tile(tile);
 
     bool splits = wanted && (votes[middles.y] & VOTE_LEG) == 0, merges = (votes[corners.x] & VOTE_KEEP) == 0;
     uint kept = merges ? 1 - key.y % 2 : 1;

@@ -17,6 +17,9 @@ void main() {
 
     Site site = load_site(tile.item & TILE_ITEM);
     tile = right_side_out(tile, site.instance);
+    // A quad that is one cell is cut from corner 1 to corner 3, which should be the shorter way.
+    vec2 a = in_true_shape(site.head, side_step(tile, 0)), b = in_true_shape(site.head, side_step(tile, 1));
+    if (!PATTERNS && !is_triangle(tile) && length(a + b) < length(b + in_true_shape(site.head, side_step(tile, 2)))) tile = turned(tile);
     bool splat = TESSELLATOR == TESSELLATOR_RECURSIVE && has(tile, TILE_SPLAT);
     uint level = pattern_level(tile), first_triangle = slots[2 * index], first_vertex = slots[2 * index + 1];
     Grid grid;
