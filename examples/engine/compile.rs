@@ -51,7 +51,7 @@ pub fn glsl(name: &str, source: &str, version: EnvVersion, level: OptimizationLe
     Ok(Compiler::new()?.compile_into_spirv(source, kind, name, "main", Some(&options))?.as_binary().to_vec())
 }
 
-/// The includes are written into a folder for `slangc`.
+/// With debug information. The includes are written into a folder for `slangc`.
 fn slang(source: &Path) -> Result<Vec<u32>> {
     let folder = tempfile::tempdir()?;
     fs::create_dir(folder.path().join("vktess"))?;
@@ -62,7 +62,7 @@ fn slang(source: &Path) -> Result<Vec<u32>> {
     let mut command = Command::new(&slangc);
     command
         .arg(source)
-        .args(["-target", "spirv", "-entry", "main", "-O0", "-I"])
+        .args(["-target", "spirv", "-entry", "main", "-O0", "-g2", "-I"])
         .arg(folder.path())
         .arg("-o")
         .arg(&output);

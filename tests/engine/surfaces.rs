@@ -94,10 +94,9 @@ fn it_is_given_the_point_and_can_be_replaced_while_running() {
         assert!(engine.triangles(&detail, &alone(model))?.len() < 8, "a sliver of a sphere is nearly flat");
 
         options.custom_surface = Some(saddle?);
+        let Engine { frames, renderer, .. } = engine;
         // SAFETY: the command buffer is recording, and is submitted at once.
-        engine
-            .frames
-            .record(|commands| Ok(unsafe { engine.renderer.reconfigure(commands.handle, model, &options) }?))?;
+        frames.record(|commands| Ok(unsafe { renderer.reconfigure(commands.handle, model, &options) }?))?;
         let triangles = engine.triangles(&detail, &alone(model))?;
         assert!(triangles.len() > 50);
         assert!(triangles.as_flattened().iter().all(|p| (p.z - 0.5 * (p.x * p.x - p.y * p.y)).abs() < 1e-4));

@@ -57,23 +57,22 @@ impl Module {
         Ok(())
     }
 
-    /// Adds the guest's declarations and functions, without its source text.
+    /// Adds the guest's declarations and functions, without its debug information.
     fn absorb(&mut self, guest: &Module) -> Result<Renumbering, Fault> {
         let mut ids = Renumbering { offset: self.bound, shared: FxHashMap::default() };
         (self.bound, self.version) = (self.bound + guest.bound, self.version.max(guest.version));
-        let is_note =
-            |import: &&Instruction| import.opcode == EXT_INST_IMPORT && import.text(1).starts_with(b"NonSemantic.");
-        let notes: Vec<u32> = guest.head.iter().filter(is_note).map(|import| import.operands[0]).collect();
-        let matters = |instruction: &&Instruction| {
-            !is_line(instruction.opcode)
-                && !(instruction.opcode == EXT_INST && notes.contains(&instruction.operands[2]))
+        let notes = guest.notes();
+        let matters = |instruction: &&Instruction| match instruction.opcode {
+            EXT_INST => !notes.contains(&instruction.operands[1]),
+            NAME | DECORATE | EXT_INST_IMPORT => !notes.contains(&instruction.operands[0]),
+            opcode => !is_line(opcode),
         };
 
         let mut annotations = Vec::new();
         for instruction in guest.head.iter().filter(matters) {
             let declaration = match section(instruction.opcode) {
                 Section::Capabilities | Section::Extensions if !self.head.contains(instruction) => instruction.clone(),
-                Section::Imports if !is_note(&instruction) => {
+                Section::Imports => {
                     let mut import = instruction.clone();
                     import.operands[0] = ids.of(import.operands[0]);
                     import

@@ -102,7 +102,8 @@ impl Module {
 
         let calls = module.functions.iter().filter(|instruction| instruction.opcode == FUNCTION_CALL);
         let defined: FxHashSet<u32> = (module.functions.iter())
-            .filter_map(|instruction| (instruction.opcode == FUNCTION).then(|| instruction.operands[1]))
+            .filter(|instruction| instruction.opcode == FUNCTION)
+            .map(|function| function.operands[1])
             .collect();
         let whole = module.functions.last().is_some_and(|last| last.opcode == FUNCTION_END)
             && calls.map(|call| call.operands[2]).chain([module.main]).all(|function| defined.contains(&function));
@@ -197,6 +198,19 @@ impl Module {
             }
         }
         Ok(())
+    }
+
+    /// The ids of what only a debugger reads: the non-semantic instruction sets, and their instructions.
+    pub(super) fn notes(&self) -> FxHashSet<u32> {
+        let imports = self.head.iter().filter(|instruction| instruction.opcode == EXT_INST_IMPORT);
+        let sets: Vec<u32> = imports
+            .filter(|import| import.text(1).starts_with(b"NonSemantic."))
+            .map(|import| import.operands[0])
+            .collect();
+        let is_note =
+            |instruction: &&Instruction| instruction.opcode == EXT_INST && sets.contains(&instruction.operands[2]);
+        let notes = self.head.iter().chain(&self.functions).filter(is_note);
+        notes.map(|note| note.operands[1]).chain(sets.iter().copied()).collect()
     }
 
     /// Of the value in a global variable.
