@@ -100,6 +100,17 @@ fn a_grid_is_stitched_to_sides_of_any_rate() {
 }
 
 #[test]
+fn where_all_rates_agree_no_edge_reaches_beyond_one_cell() {
+    let tiles: Vec<_> = (1..=9).flat_map(|n| [Tile::quad([n; 4], [n; 2]), Tile::triangle([n; 3], n)]).collect();
+    for (tile, triangles) in tiles.iter().zip(dice(Tessellator::Auto, &tiles)) {
+        for edge in triangles.iter().flat_map(|&[a, b, c]| [b - a, c - b, a - c]) {
+            let reach = edge.abs().max_element().max(if tile.triangle { edge.element_sum().abs() } else { 0 });
+            assert!(reach <= ONE / i64::from(tile.inside[0]) + 4, "{tile:?}: {edge}");
+        }
+    }
+}
+
+#[test]
 fn the_index_buffer_of_the_patterns_is_what_an_export_has() {
     let levels = || (0..=MAX_RATE.ilog2()).map(|level| 1 << level);
     let tiles: Vec<_> = levels().flat_map(|n| [Tile::quad([n; 4], [n; 2]), Tile::triangle([n; 3], n)]).collect();
