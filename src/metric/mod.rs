@@ -49,7 +49,7 @@ impl Metric {
             Self::ScreenLength | Self::ArcLength => 10.0,
             Self::Silhouette | Self::ViewCurvature => 6.0,
             Self::Curvature => 6.0,
-            Self::EdgeLength => diagonal / 150.0,
+            Self::EdgeLength => diagonal / 100.0,
             Self::Straightness | Self::Tangent => 3.0,
         }
     }

@@ -44,11 +44,8 @@ impl Frame {
             Metric::Uniform => span.extent / self.tolerance,
             Metric::Distance => self.chord_pixels(span) / self.tolerance,
             Metric::ScreenLength => self.projected_pixels(span) / self.tolerance,
-            Metric::Silhouette => self.nearness_to_outline(span) * self.chord_pixels(span) / self.tolerance,
-            Metric::Curvature => {
-                let turns = (0..4).map(|i| angle_between(self.normal_at(span, i), self.normal_at(span, i + 1)));
-                self.rate_for_angle(span, turns.sum())
-            }
+            Metric::Silhouette => self.silhouette(span),
+            Metric::Curvature => self.rate_for_angle(span, self.turning(span)),
             Metric::ViewCurvature => span.ring * self.chord_pixels(span) / self.tolerance,
             Metric::EdgeLength => p[0].distance(p[4]) / self.tolerance,
             Metric::ArcLength => {
@@ -85,12 +82,19 @@ impl Frame {
         }
     }
 
-    fn nearness_to_outline(&self, span: &Span) -> f64 {
+    fn silhouette(&self, span: &Span) -> f64 {
         const OUTLINE_BAND: f64 = 0.3;
+        const LARGEST_FACET: f64 = 20f64.to_radians();
         let facings = [0, 1, 2, 3, 4].map(|i| self.normal_at(span, i).dot(self.view_ray(span.points[i])));
         let crosses = facings.iter().any(|facing| facing * facings[0] <= 0.0);
         let from_outline = if crosses { 0.0 } else { facings.map(f64::abs).into_iter().fold(1.0, f64::min) };
-        (1.0 - from_outline / OUTLINE_BAND).max(0.0)
+        let (angle, pixels) = (self.turning(span), self.chord_pixels(span));
+        let nearness = (1.0 - from_outline / (OUTLINE_BAND + angle / 2.0)).max(0.0);
+        (nearness * pixels / self.tolerance).max((angle / LARGEST_FACET).min(pixels))
+    }
+
+    fn turning(&self, span: &Span) -> f64 {
+        (0..4).map(|i| angle_between(self.normal_at(span, i), self.normal_at(span, i + 1))).sum()
     }
 
     fn normal_at(&self, span: &Span, i: usize) -> DVec3 {
