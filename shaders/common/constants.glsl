@@ -63,6 +63,7 @@ const uint PATCH_TRIANGLE = 0x1000000;
 const uint PATCH_SEAM = 0x2000000;
 const uint PATCH_FIRST = 0x4000000;
 const uint PATCH_FAN = 0x8000000;
+const uint PATCH_POLE = 0x10000000;
 
 // Bits of `Material::flags`.
 const uint MATERIAL_CUBIC = 0x1;

@@ -13,8 +13,11 @@
 
 // Of the patches on an edge that is not manifold, so many have a say.
 const uint MOST_SHARERS = 8;
-// Where a tile reaches out of the view or close to the eye, halves soon want different rates, so it is split sooner.
-const float EARLY_SPLIT = 0.5;
+// A tile is rated by its nearest point, so one that is large for its depth is split until it wants only so many segments.
+// One that reaches out of the view is split a little early too, and then half of it may be culled.
+const float NEAR_SPLIT_RATE = 4, BORDER_SPLIT_RATE = 16;
+// The samples behind a summary resolve so many segments an edge.
+const float MEASURED_RATE = 8;
 const float LARGEST_SPLAT = 16;
 const bool SURVEYED = TESSELLATOR == TESSELLATOR_BISECT && DISPLACED && METRIC != METRIC_UNIFORM;
 
@@ -22,6 +25,7 @@ const bool SURVEYED = TESSELLATOR == TESSELLATOR_BISECT && DISPLACED && METRIC !
 struct Region {
     vec4 sphere;
     Relief relief;
+    bool has_corner; // of the patch
 };
 
 // A box of the warped domain, and a point of it on the displaced surface.
@@ -30,12 +34,14 @@ Region region_round(Site site, uint index, Patch head, vec2 low, vec2 high, vec2
     vec2 reach = max(high - centre, centre - low) * load_summary(index).speed;
     // Sides rarely meet at less than 60 degrees, and where they do the margin in the speeds covers it.
     float radius = min(sqrt(dot(reach, reach) + reach.x * reach.y), 2 * load_summary(index).sphere.w + 2 * frame.largest_offset);
-    return Region(vec4(position, (radius + relief.climb) * site.instance.stretch), relief);
+    bvec2 at_end = bvec2(low.x == 0 || high.x == 1, low.y == 0 || high.y == 1);
+    bool has_corner = all(at_end);
+    return Region(vec4(position, (radius + relief.climb) * site.instance.stretch), relief, has_corner);
 }
 
 Region whole_region(Site site, uint index, Patch head) {
     Relief relief = patch_relief(index, head, vec2(0), vec2(1));
-    return Region(patch_sphere(index, site.instance, relief), relief);
+    return Region(patch_sphere(index, site.instance, relief), relief, true);
 }
 
 float extent_of(Patch head, vec2 step) { return max(largest(abs(step)), has(head, PATCH_TRIANGLE) ? abs(step.x + step.y) : 0); }
@@ -50,6 +56,11 @@ void describe(inout Span span, Site site, uint index, Patch head, vec2 step, Reg
     span.bend = measure(summary.bend, step) * stretch;
     span.turn = measure(summary.turn, step);
     span.relief = region.relief;
+    // Curvature grows without bound towards a pole, so a finer grid than the samples finds more of it than they did.
+    if (has(head, PATCH_POLE) && region.has_corner) {
+        float rate = sqrt(span.bend / (frame.tolerance * (METRIC == METRIC_CHORD ? 1 : span.pixel)));
+        span.bend *= max(rate / (MEASURED_RATE * span.extent), 1);
+    }
     if (!DISPLACED) return;
 
     mat4x2 uvs = load_uvs(index);
@@ -65,8 +76,8 @@ void describe(inout Span span, Site site, uint index, Patch head, vec2 step, Reg
 
 bool comes_before(vec3 a, vec3 b) { return a.x != b.x ? a.x < b.x : a.y != b.y ? a.y < b.y : a.z < b.z; }
 
-// What a side wants: x in its own direction, and y if it ran in the direction that bends most. z is 1 if it should be
-// split early, and w if any of it is in view.
+// What a side wants: x in its own direction, and y if it ran in the direction that bends most. z is 1 over the rate at
+// which it is split early, or 0, and w is 1 if any of it is in view.
 vec4 rate_side(Site site, Tile tile, uint side, bool root, inout Span span) {
     uvec2 a = corner_point(tile.corners[side]), b = corner_point(tile.corners[next_corner(tile, side)]), middle = (a + b) / 2;
 
@@ -109,10 +120,11 @@ vec4 rate_side(Site site, Tile tile, uint side, bool root, inout Span span) {
             widest = metric_rate(span);
         }
         bool seen = !is_unseen(region.sphere), straddles = clearance(region.sphere) < region.sphere.w;
-        bool near = frame.eye.w != 0 && region.sphere.w > nearest_depth(region.sphere, site.instance);
+        bool near = frame.eye.w != 0 && 2 * region.sphere.w > nearest_depth(region.sphere, site.instance);
         // Metrics that take samples look at the span alone, so what is out of view is coarsened here.
         if (metric_takes_samples() && !seen) rate = widest = rate / sqrt(UNSEEN_COARSENING);
-        wanted = max(wanted, vec4(rate, widest, METRIC != METRIC_UNIFORM && seen && (straddles || near), seen));
+        float early = METRIC == METRIC_UNIFORM || !seen ? 0 : near ? 1 / NEAR_SPLIT_RATE : straddles ? 1 / BORDER_SPLIT_RATE : 0;
+        wanted = max(wanted, vec4(rate, widest, early, seen));
         if (!on_edge || (member = next_side(member)) == owner) break;
     }
     return wanted;
@@ -163,6 +175,7 @@ void rate_inside(inout Tile tile, Site site, Region own, float beside) {
 void rate_tile(inout Tile tile, bool root, float split_rate) {
     Site site = load_site(tile.item & TILE_ITEM);
     uint count = corner_count(tile);
+    bool may_split = split_rate < MAX_RATE;
     tile.item &= ~(TILE_FRESH | TILE_CAPPED);
 
     // One loop for all evaluations, so that the surface's code is inlined once: the centre, then each side's samples.
@@ -206,7 +219,7 @@ void rate_tile(inout Tile tile, bool root, float split_rate) {
             if (wanted.x > max(most, 1) && wanted.w > 0) tile.item |= TILE_CAPPED;
             // A rate is stored as a half, and is compared as one, so that it means the same after loading.
             vec2 rates = unpackHalf2x16(packHalf2x16(clamp(min(wanted.xy, most), 1e-3, 6e4)));
-            bool split = rates.x > split_rate || wanted.z > 0 && rates.y > max(split_rate * EARLY_SPLIT, min(split_rate, 4));
+            bool split = rates.x > split_rate || may_split && wanted.z > 0 && rates.y > min(1 / wanted.z, split_rate);
             tile.sides[side] = split ? -rates.x : rates.x;
         }
         if (!root) beside = min(beside, smallest_pixel(vec4(span.points[2], own.sphere.w), site.instance));

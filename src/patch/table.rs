@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use crate::constants::*;
 use crate::mesh::BEZIER_SIDES;
 use crate::named::named_enum;
-use crate::surface::Surface;
+use crate::surface::{Surface, SurfaceKind};
 
 named_enum! {
     /// How a face of five or more sides is cut into triangles or quads (Hettinga et al. 2018). Quads need an even number
@@ -150,11 +150,24 @@ impl<'a> Builder<'a> {
         let (first_corner, sides) = (corners.start as u32, corners.len() as u32);
         let uvs = mesh.uvs.get(corners).unwrap_or_default();
         let centre_uv = uvs.iter().sum::<Vec2>() / sides as f32;
+        // A subdivision surface has unbounded curvature where more faces meet than in its regular grid.
+        let regular_valence = match self.surface.kind {
+            SurfaceKind::CatmullClark => 4,
+            SurfaceKind::Loop => 6,
+            _ => usize::MAX,
+        };
+        let valences = mesh.face(face).iter().map(|&vertex| self.surface.topology.vertex_corners(vertex).len());
+        let has_pole = valences.chain([sides as usize]).any(|valence| valence > regular_valence);
         self.spoke_owners.clear();
         self.centre_owner = NONE;
 
         for (number, (joined, fan)) in cut(sides, sectors).enumerate() {
-            let flags = [(joined.len() == 3, PATCH_TRIANGLE), (number == 0, PATCH_FIRST), (fan, PATCH_FAN)];
+            let flags = [
+                (joined.len() == 3, PATCH_TRIANGLE),
+                (number == 0, PATCH_FIRST),
+                (fan, PATCH_FAN),
+                (has_pole, PATCH_POLE),
+            ];
             let flags = flags.iter().filter(|(set, _)| *set).map(|(_, flag)| flag).sum();
             let (shape, material) = (sides << 16 | joined[0], mesh.face_materials.get(face).copied().unwrap_or(0));
             self.table.records.push(PatchRecord {

@@ -7,8 +7,8 @@ use super::Constants;
 use super::job::{Recorder, Threads};
 use crate::Result;
 
-/// A cage of fewer patches is sampled finely: its faces are large, and sampling them all costs little.
-const FEW_PATCHES: u32 = 1024;
+/// A mesh of more patches is sampled less finely: its faces are small, and so many samples would take long.
+const FEW_PATCHES: u32 = 1 << 15;
 
 pub(crate) enum NewPoints {
     /// Relative to the model's origin.
