@@ -51,6 +51,7 @@ const uint KEYS_WRITE = 5;
 const uint OUTCOME_CAPPED = 0x1;
 const uint OUTCOME_STARVED = 0x2;
 const uint OUTCOME_CHANGING = 0x4;
+const uint OUTCOME_KEYS_FULL = 0x8;
 
 // Bits of `Patch::flags`. The first four are masks with one bit for each side or corner.
 const uint PATCH_REVERSED = 0x1;

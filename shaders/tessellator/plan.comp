@@ -92,7 +92,7 @@ void plan_keys(uvec4 total) {
     if (full) state.key_coarsening *= 1.25;
     if (roomy) state.key_coarsening = max(state.key_coarsening / 1.1, 1);
     if (full || roomy || total.z > 0) state.outcome |= OUTCOME_CHANGING;
-    if (state.key_coarsening > 1) state.outcome |= OUTCOME_STARVED;
+    if (state.key_coarsening > 1) state.outcome |= OUTCOME_KEYS_FULL;
     state.choice = uint(full);
     state.key_count = total[state.choice], state.key_base = frame.tile_capacity / 2 - state.key_base;
 }

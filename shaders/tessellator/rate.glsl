@@ -28,12 +28,18 @@ struct Region {
     bool has_corner; // of the patch
 };
 
+// How far the surface can move within so much of u and v, after warping.
+float radius_for(uint index, vec2 reach) {
+    Summary summary = load_summary(index);
+    reach *= summary.speed;
+    // Sides rarely meet at less than 60 degrees, and where they do the margin in the speeds covers it.
+    return min(sqrt(dot(reach, reach) + reach.x * reach.y), 2 * summary.sphere.w + 2 * frame.largest_offset);
+}
+
 // A box of the warped domain, and a point of it on the displaced surface.
 Region region_round(Site site, uint index, Patch head, vec2 low, vec2 high, vec2 centre, vec3 position) {
     Relief relief = patch_relief(index, head, low, high);
-    vec2 reach = max(high - centre, centre - low) * load_summary(index).speed;
-    // Sides rarely meet at less than 60 degrees, and where they do the margin in the speeds covers it.
-    float radius = min(sqrt(dot(reach, reach) + reach.x * reach.y), 2 * load_summary(index).sphere.w + 2 * frame.largest_offset);
+    float radius = radius_for(index, max(high - centre, centre - low));
     bvec2 at_end = bvec2(low.x == 0 || high.x == 1, low.y == 0 || high.y == 1);
     bool has_corner = all(at_end);
     return Region(vec4(position, (radius + relief.climb) * site.instance.stretch), relief, has_corner);
@@ -222,7 +228,10 @@ void rate_tile(inout Tile tile, bool root, float split_rate) {
             bool split = rates.x > split_rate || may_split && wanted.z > 0 && rates.y > min(1 / wanted.z, split_rate);
             tile.sides[side] = split ? -rates.x : rates.x;
         }
-        if (!root) beside = min(beside, smallest_pixel(vec4(span.points[2], own.sphere.w), site.instance));
+        if (root) continue;
+        float radius = radius_for(site.index, vec2(largest(abs(side_step(tile, side))) / 2)) + own.relief.climb;
+        radius = site.warp == uvec4(0) ? min(radius * site.instance.stretch, own.sphere.w) : own.sphere.w;
+        beside = min(beside, smallest_pixel(vec4(span.points[2], radius), site.instance));
     }
     rate_inside(tile, site, own, root ? 0 : beside);
 

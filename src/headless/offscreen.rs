@@ -8,11 +8,11 @@ use glam::{DVec3, Vec4};
 use super::queue::Queue;
 use super::target::{self, Target};
 use super::{Context, export};
-use crate::constants::OUTCOME_STARVED;
+use crate::constants::{OUTCOME_CHANGING, OUTCOME_KEYS_FULL, OUTCOME_STARVED};
 use crate::vk::Owned;
 use crate::{
     Config, Cull, Detail, Error, Fragment, Instance, Model, ModelOptions, Renderer, Result, Scene, Shading, Statistics,
-    Surface, SurfaceKind, SurfaceOptions, Tessellator, Texture, TriangleMesh,
+    Surface, SurfaceKind, SurfaceOptions, Texture, TriangleMesh,
 };
 
 /// The room that a model starts with. It gets more when a frame needs it.
@@ -109,10 +109,11 @@ impl<'a> Offscreen<'a> {
     /// Tessellates without drawing, until each model has all the room that it needs or may have, and `Bisect` has
     /// converged.
     pub fn settle(&mut self, detail: &Detail) -> Result<Statistics> {
+        let rehearsal = Detail { rehearsal: true, ..detail.clone() };
         for _ in 0..MOST_FRAMES {
-            let statistics = self.frame(detail, None)?;
-            if !self.grow()? && statistics.settled {
-                return Ok(statistics);
+            let settled = self.frame(&rehearsal, None)?.settled;
+            if !self.grow()? && settled {
+                break;
             }
         }
         self.frame(detail, None)
@@ -124,17 +125,20 @@ impl<'a> Offscreen<'a> {
         for part in &mut self.parts {
             let Some((workspace, outcome)) = self.renderer.latest(part.model) else { continue };
             let room = workspace.capacity.triangles;
+            // Keys that are still on their way ask for far more triangles than they will need.
+            let starved = outcome.flags & OUTCOME_KEYS_FULL != 0
+                || outcome.flags & (OUTCOME_STARVED | OUTCOME_CHANGING) == OUTCOME_STARVED;
             // Less room than was asked for means that the device has no more.
-            if outcome.flags & OUTCOME_STARVED == 0 || room >= part.most_triangles || room < part.options.budget {
+            if !starved || room >= part.most_triangles || room < part.options.budget {
                 continue;
             }
-            // A count that was cut short says only that more is wanted.
-            let wanted = outcome.wanted_triangles;
-            // Keys start again from their roots after each change, so they get room to spare.
-            let spare =
-                if workspace.options.tessellator == Tessellator::Bisect { wanted.max(3 * room) } else { wanted / 16 };
-            let budget =
-                if wanted > room { wanted.saturating_add(spare) } else { room.saturating_add(spare.max(2 * room)) };
+            let budget = match outcome.wanted_triangles {
+                // Keys start again from their roots after each change, so they take long strides.
+                _ if outcome.flags & OUTCOME_KEYS_FULL != 0 => room.saturating_mul(8),
+                wanted if wanted > room => wanted.saturating_add(wanted / 16),
+                // A count that was cut short says only that more is wanted.
+                _ => room.saturating_mul(3),
+            };
             part.options.budget = budget.min(part.most_triangles);
             // SAFETY: the buffer is recording, and runs at once.
             self.queue

@@ -385,6 +385,7 @@ impl Renderer {
                 deforms,
                 measures: true,
                 plants_keys,
+                rehearsal: detail.rehearsal,
                 slot,
             };
             job.measures = deforms || resident.measured != Some(job.warped());

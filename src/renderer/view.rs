@@ -38,6 +38,8 @@ pub struct Detail {
     pub splats: bool,
     /// Vertices are made in f32, relative to this point of the world. `None` is the camera's position.
     pub origin: Option<DVec3>,
+    /// Finds the tiles and counts their triangles, but makes none.
+    pub(crate) rehearsal: bool,
 }
 
 impl Detail {
@@ -51,6 +53,7 @@ impl Detail {
             cull: Cull::Frustum,
             splats: false,
             origin: None,
+            rehearsal: false,
         }
     }
 }

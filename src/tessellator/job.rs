@@ -24,6 +24,8 @@ pub(crate) struct Job {
     pub measures: bool,
     /// `bisect` starts again from its roots.
     pub plants_keys: bool,
+    /// Only the counts and the keys are wanted, so no triangle is made.
+    pub rehearsal: bool,
     /// Which of the frames in flight this is.
     pub slot: usize,
 }

@@ -6,9 +6,7 @@ use crate::constants::*;
 use crate::{Metric, Result};
 
 /// Each round halves a tile's sides. A tile's corners have 15 bits, and `recursive` needs three of them for its descent.
-const MOST_SPLIT_ROUNDS: u32 = 12;
-/// A smooth surface never wants more: f32 cannot place its vertices any closer.
-const SMOOTH_SPLIT_ROUNDS: u32 = 7;
+const SPLIT_ROUNDS: u32 = 12;
 /// Tries at a scale that fits the budget, before the one that always does.
 const FIT_TRIES: usize = 5;
 
@@ -35,13 +33,17 @@ pub(crate) const PASSES: [Pass; 12] = [
     Pass { name: "fit", needed: |_| true, record: fit },
     Pass {
         name: "dice",
-        needed: |job| job.workspace.options.fills_buffers() && job.tessellator() != Tessellator::Hardware,
+        needed: |job| {
+            !job.rehearsal && job.workspace.options.fills_buffers() && job.tessellator() != Tessellator::Hardware
+        },
         record: dice,
     },
-    Pass { name: "queue", needed: |job| !splits(job), record: queue },
+    Pass { name: "queue", needed: |job| !job.rehearsal && !splits(job), record: queue },
     Pass {
         name: "capture",
-        needed: |job| job.workspace.options.keep_triangles && job.tessellator() == Tessellator::Hardware,
+        needed: |job| {
+            !job.rehearsal && job.workspace.options.keep_triangles && job.tessellator() == Tessellator::Hardware
+        },
         record: hardware::capture,
     },
 ];
@@ -64,10 +66,7 @@ fn metric(recorder: Recorder) -> Result<()> {
 }
 
 fn split(recorder: Recorder) -> Result<()> {
-    let job = recorder.job;
-    let smooth = job.tessellator() == Tessellator::Auto && !job.workspace.geometry.census.displaced;
-    let rounds = if smooth && job.metric == Metric::PixelError { SMOOTH_SPLIT_ROUNDS } else { MOST_SPLIT_ROUNDS };
-    for _ in 0..rounds.min(job.frame.max_rate.log2() as u32) {
+    for _ in 0..SPLIT_ROUNDS.min(recorder.job.frame.max_rate.log2() as u32) {
         recorder.reduce_and_plan(PLAN_SPLIT, 1)?;
         recorder.run("tessellator/split.comp", Constants::default(), [0u32; 2], Threads::Planned(DISPATCH_PARENTS))?;
         recorder.rate("tessellator/rate.comp", 0, 0, DISPATCH_TILES)?;
