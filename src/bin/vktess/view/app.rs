@@ -142,7 +142,7 @@ impl<'scope, 'a> App<'scope, 'a> {
         }
         let under_way = self.input.fly(state);
         let mut output = context.run_ui(shell.egui.take_egui_input(window), |ui| {
-            if state.panels {
+            if state.panels && ui.available_width() >= panel::LEAST_WINDOW_WIDTH {
                 panel::show(ui, state);
                 toolbar::show(ui, state);
             }

@@ -10,8 +10,8 @@ use super::theme;
 use super::widgets::grouped;
 
 const WIDTH: f32 = 216.0;
-const DRAW_COLOR: Color32 = Color32::from_rgb(74, 136, 220);
-const PASS_COLORS: [Color32; 8] = [
+const COLORS: [Color32; 10] = [
+    Color32::from_rgb(74, 136, 220),
     Color32::from_rgb(245, 166, 66),
     Color32::from_rgb(96, 200, 150),
     Color32::from_rgb(226, 110, 150),
@@ -19,10 +19,11 @@ const PASS_COLORS: [Color32; 8] = [
     Color32::from_rgb(226, 214, 100),
     Color32::from_rgb(90, 205, 225),
     Color32::from_rgb(232, 112, 88),
-    Color32::from_rgb(176, 184, 198),
+    Color32::from_rgb(150, 170, 70),
+    Color32::from_rgb(240, 200, 220),
 ];
 
-/// In a small window there is only room for the headline.
+/// In a small window there is no room for the plot.
 pub fn show(ui: &mut Ui, state: &State, roomy: bool) {
     let Some(latest) = state.history.back() else { return };
     ui.set_width(WIDTH);
@@ -35,7 +36,10 @@ pub fn show(ui: &mut Ui, state: &State, roomy: bool) {
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| ui.colored_label(theme::WARNING, "capped"));
         }
     });
+    let memory = format!("{:.1} MB", latest.gpu_bytes as f64 / 1e6);
     if !roomy {
+        let (time, calls) = (milliseconds(total(latest)), latest.draw_calls);
+        ui.small(format!("{time}, {memory}, {calls} draw call{}", if calls == 1 { "" } else { "s" }));
         return;
     }
     if latest.capped {
@@ -45,7 +49,7 @@ pub fn show(ui: &mut Ui, state: &State, roomy: bool) {
     ui.add_space(3.0);
     figure(ui, None, "Visible faces", format!("{} of {}", grouped(latest.visible_faces), grouped(latest.faces)));
     figure(ui, None, "Draw calls", grouped(latest.draw_calls.into()));
-    figure(ui, None, "Memory", format!("{:.1} MB", latest.gpu_bytes as f64 / 1e6));
+    figure(ui, None, "Memory", memory);
     if !latest.passes.is_empty() {
         figure(ui, None, "GPU time", milliseconds(total(latest)));
         ui.add_space(5.0);
@@ -76,20 +80,9 @@ fn figure(ui: &mut Ui, swatch: Option<Color32>, name: &str, value: String) {
 
 /// One stacked bar for each frame, the latest at the right, and a legend with that frame's times.
 fn passes(ui: &mut Ui, history: &VecDeque<Statistics>, latest: &Statistics) {
-    // A pass keeps the colour that it got when it was first seen.
     let id = ui.id().with("passes");
-    let mut known: Vec<&'static str> = ui.data(|data| data.get_temp(id)).unwrap_or_default();
-    let mut color = |name: &'static str| {
-        if name == "draw" {
-            return DRAW_COLOR;
-        }
-        let index = known.iter().position(|&other| other == name).unwrap_or_else(|| {
-            known.push(name);
-            known.len() - 1
-        });
-        PASS_COLORS[index % PASS_COLORS.len()]
-    };
-    latest.passes.iter().for_each(|&(name, _)| _ = color(name));
+    let owners = ui.data_mut(|data| *share_colors(data.get_temp_mut_or_default(id), history));
+    let color = |name| owners.iter().position(|&owner| owner == Some(name)).map_or(theme::LABEL, |index| COLORS[index]);
 
     // A frame that compiled a pipeline would flatten all the others, so the slowest tenth may run off the top.
     let mut totals: Vec<f64> = history.iter().map(total).collect();
@@ -119,5 +112,22 @@ fn passes(ui: &mut Ui, history: &VecDeque<Statistics>, latest: &Statistics) {
     for &(name, time) in latest.passes.iter().rev() {
         figure(ui, Some(color(name)), name, milliseconds(time));
     }
-    ui.data_mut(|data| data.insert_temp(id, known));
+}
+
+/// The pass that has each colour.
+type Owners = [Option<&'static str>; COLORS.len()];
+
+/// A pass keeps its colour for as long as it is in the plot. The first is always for drawing.
+fn share_colors<'a>(owners: &'a mut Owners, history: &VecDeque<Statistics>) -> &'a Owners {
+    let plotted = || history.iter().rev().flat_map(|frame| frame.passes.iter().map(|&(name, _)| name));
+    owners.iter_mut().for_each(|owner| *owner = owner.filter(|&owner| plotted().any(|name| name == owner)));
+    owners[0] = Some("draw");
+    for name in plotted() {
+        if !owners.contains(&Some(name))
+            && let Some(free) = owners.iter_mut().find(|owner| owner.is_none())
+        {
+            *free = Some(name);
+        }
+    }
+    owners
 }

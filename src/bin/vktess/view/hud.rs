@@ -18,7 +18,7 @@ const AXES: [(&str, DVec3, Color32); 3] = [
 ];
 
 pub fn show(ui: &mut Ui, viewport: Rect, state: &mut State) {
-    // Until the first figures come there may be no picture.
+    // Before the first model the screen has no picture to put here.
     if state.model.is_none() {
         ui.painter().rect_filled(viewport, 0.0, Rgba::from_rgb(BACKGROUND[0], BACKGROUND[1], BACKGROUND[2]));
     }
@@ -28,8 +28,13 @@ pub fn show(ui: &mut Ui, viewport: Rect, state: &mut State) {
     };
     if state.panels && !state.history.is_empty() {
         let roomy = viewport.width() > 560.0 && viewport.height() > 420.0;
-        floating("figures", Align2::LEFT_BOTTOM)
+        let before = ui.memory(|memory| memory.area_rect("figures")).map(|rect| rect.size().round());
+        let card = floating("figures", Align2::LEFT_BOTTOM)
             .show(ui.ctx(), |ui| theme::card().show(ui, |ui| figures::show(ui, state, roomy)));
+        // It is placed by the size that it had in the frame before.
+        if before.is_some_and(|size| (size - card.response.rect.size()).length() > 2.0) {
+            ui.ctx().request_repaint();
+        }
         floating("axes", Align2::RIGHT_TOP).interactable(true).show(ui.ctx(), |ui| axes(ui, state));
     }
     floating("status", Align2::LEFT_TOP).interactable(state.error.is_some()).show(ui.ctx(), |ui| {

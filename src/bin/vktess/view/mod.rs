@@ -91,8 +91,11 @@ impl clap::Args for SizeGiven {
 
 pub fn run(Arguments { options, device, size_given }: &Arguments) -> anyhow::Result<()> {
     options.check()?;
-    let events = EventLoop::with_user_event().build().map_err(|_| {
-        anyhow!("there is no display to open a window on; `vktess render MODEL -o OUT.png` draws without one")
+    let events = EventLoop::with_user_event().build().map_err(|error| {
+        // It starts with a place in winit's source.
+        let error = error.to_string();
+        let cause = error.split_once(": ").map_or(&*error, |(_, cause)| cause).trim_end_matches('.');
+        anyhow!("there is no display to open a window on ({cause}); `vktess render MODEL -o OUT.png` needs none")
     })?;
     let mut wanted = device.context_options();
     let extensions = ash_window::enumerate_required_extensions(events.display_handle()?.as_raw())?;

@@ -13,6 +13,8 @@ use super::theme;
 use super::widgets::{Refusal, Scale, choice, grouped, menu, number, path, row, section, sentence};
 
 const WIDTH: f32 = 304.0;
+/// A narrower window has room only for the viewport.
+pub const LEAST_WINDOW_WIDTH: f32 = WIDTH + 160.0;
 
 pub fn show(ui: &mut Ui, state: &mut State) {
     let frame = Frame::new().fill(theme::PANEL);
@@ -73,8 +75,11 @@ fn surface(ui: &mut Ui, state: &mut State, model: &Model) {
     let refusal = |kind| model.refusals.iter().find(|(refused, _)| *refused == kind).map(|(_, reason)| reason.clone());
     set(&mut options.input.surface, row(ui, "Kind", None, |ui| menu(ui, shown, kind, SurfaceKind::ALL, refusal)));
 
-    let creased = matches!(built, SurfaceKind::Phong | SurfaceKind::Pn) && !model.summary.has_normals;
-    let angle = options.crease_angle.unwrap_or(if creased { 60.0 } else { 180.0 });
+    let angle = options.crease_angle.unwrap_or(match built {
+        SurfaceKind::Flat if !model.summary.has_normals => 0.0,
+        SurfaceKind::Phong | SurfaceKind::Pn if !model.summary.has_normals => 60.0,
+        _ => 180.0,
+    });
     let refusal = refuse_if(built == SurfaceKind::Bezier, "Bézier patches have their creases in their control points");
     let scale = Scale { whole: true, ..Scale::linear(0.0..=180.0, "°") };
     set(&mut options.crease_angle, row(ui, "Crease angle", refusal, |ui| number(ui, angle, scale)));
@@ -135,10 +140,10 @@ fn detail(ui: &mut Ui, state: &mut State) {
     let scale = Scale { allowed: 0.0..=31.0, whole: true, ..Scale::linear(0.0..=16.0, "") };
     let level = row(ui, "Max level", None, |ui| number(ui, options.max_level.into(), scale));
     set(&mut options.max_level, level.map(|level| level as u32));
-    let thousands = f64::from(options.model_options().budget) / 1e3;
-    let scale = Scale { allowed: 1.0..=4e6, logarithmic: true, whole: true, ..Scale::linear(1.0..=2e4, " k") };
-    let budget = row(ui, "Budget", None, |ui| number(ui, thousands, scale));
-    set(&mut options.budget, budget.map(|thousands| thousands as u64 * 1000));
+    let millions = f64::from(options.model_options().budget) / 1e6;
+    let scale = Scale { allowed: 1e-6..=4e3, logarithmic: true, ..Scale::linear(1e-3..=20.0, " M") };
+    let budget = row(ui, "Budget", None, |ui| number(ui, millions, scale));
+    set(&mut options.budget, budget.map(|millions| (millions * 1e6).round() as u64));
 }
 
 fn tessellator(ui: &mut Ui, state: &mut State) {

@@ -13,10 +13,15 @@ pub fn show(ui: &mut Ui, state: &mut State) {
         ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
         ui.horizontal_wrapped(|ui| {
             switches(ui, state);
-            ui.add_space(14.0);
+            gap(ui);
             commands(ui, state);
         });
     });
+}
+
+/// Between groups of buttons. Unlike a button it does not wrap, so it must not run past the end of a line.
+fn gap(ui: &mut Ui) {
+    ui.add_space(ui.available_size_before_wrap().x.clamp(0.0, 10.0));
 }
 
 fn switch(ui: &mut Ui, name: &str, on: bool, tip: &str) -> bool {
@@ -32,14 +37,14 @@ fn switches(ui: &mut Ui, state: &mut State) {
     }
     state.cage ^= switch(ui, "Cage", state.cage, "The control mesh (C)");
     state.grid ^= switch(ui, "Grid", state.grid, "The ground (G)");
-    ui.add_space(14.0);
+    gap(ui);
     if switch(ui, "Freeze detail", state.frozen.is_some(), "Keep the triangles of this view, and walk round them (Z)") {
         state.toggle_frozen();
     }
     if switch(ui, "Animate", state.animated_since.is_some(), "Move the control points every frame (Space)") {
         state.toggle_animation();
     }
-    ui.add_space(14.0);
+    gap(ui);
     if switch(ui, "Frame", false, "Bring the whole model into view (F)") {
         state.frame_model();
     }
