@@ -8,7 +8,7 @@ use glam::{DVec3, Vec4};
 use super::queue::Queue;
 use super::target::{self, Target};
 use super::{Context, export};
-use crate::constants::{OUTCOME_CHANGING, OUTCOME_KEYS_FULL, OUTCOME_STARVED};
+use crate::constants::OUTCOME_KEYS_FULL;
 use crate::vk::Owned;
 use crate::{
     Config, Cull, Detail, Error, Fragment, Instance, Model, ModelOptions, Renderer, Result, Scene, Shading, Statistics,
@@ -125,11 +125,8 @@ impl<'a> Offscreen<'a> {
         for part in &mut self.parts {
             let Some((workspace, outcome)) = self.renderer.latest(part.model) else { continue };
             let room = workspace.capacity.triangles;
-            // Keys that are still on their way ask for far more triangles than they will need.
-            let starved = outcome.flags & OUTCOME_KEYS_FULL != 0
-                || outcome.flags & (OUTCOME_STARVED | OUTCOME_CHANGING) == OUTCOME_STARVED;
             // Less room than was asked for means that the device has no more.
-            if !starved || room >= part.most_triangles || room < part.options.budget {
+            if !outcome.is_starved() || room >= part.most_triangles || room < part.options.budget {
                 continue;
             }
             let budget = match outcome.wanted_triangles {

@@ -9,7 +9,7 @@ use glam::DVec3;
 
 use super::{Model, Pipeline, Renderer, View};
 use crate::constants::*;
-use crate::tessellator::{DrawStyle, Geometry, Job, State, Workspace};
+use crate::tessellator::{DrawStyle, Geometry, Job, Outcome, State, Workspace};
 use crate::vk::{Buffer, Commands, Gpu, Timers};
 use crate::{Error, Result};
 
@@ -30,6 +30,8 @@ pub struct Statistics {
     /// A limit kept the surface coarser than the metric asked: the budget, the largest level, or the 64 segments of
     /// `Hardware` and `Instanced`.
     pub capped: bool,
+    /// Some model could use a larger budget than it has, and the device could hold it. See [`Renderer::reconfigure`].
+    pub starved: bool,
     /// Another frame with the same input would have the same triangles. Only `Bisect` takes several frames for that.
     pub settled: bool,
     /// Each pass and its milliseconds on the GPU. A pass has the same name in a debugger.
@@ -80,6 +82,13 @@ pub(super) struct Uploads {
     pub workspaces: Vec<Arc<Workspace>>,
 }
 
+impl Outcome {
+    /// Keys that are still on their way ask for far more triangles than they will need, which does not count.
+    pub(crate) fn is_starved(&self) -> bool {
+        self.flags & OUTCOME_KEYS_FULL != 0 || self.flags & (OUTCOME_STARVED | OUTCOME_CHANGING) == OUTCOME_STARVED
+    }
+}
+
 impl Slot {
     /// The frame must be done.
     pub fn statistics(&self, gpu: &Gpu) -> Statistics {
@@ -93,6 +102,8 @@ impl Slot {
             statistics.gpu_bytes += job.workspace.bytes();
             statistics.capped |=
                 outcome.flags & OUTCOME_CAPPED != 0 || outcome.triangles > job.workspace.options.budget;
+            statistics.starved |=
+                outcome.is_starved() && job.workspace.capacity.triangles >= job.workspace.options.budget;
             statistics.settled &= outcome.flags & OUTCOME_CHANGING == 0;
         }
         statistics
