@@ -67,11 +67,10 @@ impl Stage {
         self.model.scene.parts.iter().map(share).collect()
     }
 
-    /// Asks for more room if that may be why a frame was capped. The other limits cap a frame too, so it stops once
-    /// the room is ample and mostly empty.
+    /// Asks for more room if a frame lacked it.
     pub fn learn_from(&mut self, statistics: &Statistics) {
-        if statistics.capped && u64::from(self.room) < (16 * statistics.triangles).max(1 << 21) {
-            self.wanted_room = self.room.saturating_mul(3);
+        if statistics.starved {
+            self.wanted_room = self.room.saturating_mul(3).min(self.options.budget);
         }
     }
 
@@ -107,5 +106,48 @@ impl Stage {
             }
         }
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use vktess::headless::{Context, ContextOptions};
+    use vktess::{Config, Cull, Renderer};
+
+    use super::super::command_line::tests::parse;
+    use super::{FIRST_ROOM, Gpu, Model, Stage};
+
+    #[test]
+    fn room_grows_for_the_budget_and_for_no_other_limit() {
+        let mut validated = ContextOptions::default();
+        validated.validate = true;
+        let context = Context::new(&validated).unwrap();
+        let gpu = Gpu::new(&context).unwrap();
+        // SAFETY: the context outlives the renderer, and every frame is waited for.
+        let mut renderer = unsafe { Renderer::new(context.host(), &Config::default()) }.unwrap();
+        for (limit, triangles, capped) in [("--max-level=2", 12 << 4, true), ("--max-level=8", 12 << 16, false)] {
+            let options = parse(["sample:cube", "--surface=flat", "--level=8", limit]);
+            let model = Arc::new(Model::build(options.clone(), None).unwrap());
+            let (detail, wanted) = (options.detail(&model.scene, Cull::None).unwrap(), options.model_options());
+            let mut stage = Stage::upload(&gpu, &mut renderer, model).unwrap();
+            let last = loop {
+                // SAFETY: the commands are recording, and have run before their statistics are taken.
+                let statistics = unsafe {
+                    let frame = gpu.run(|commands| {
+                        stage.configure(&mut renderer, commands, &wanted)?;
+                        Ok(renderer.tessellate(commands, &detail, &stage.instances).map(drop)?)
+                    });
+                    frame.map(|()| renderer.finish().unwrap().clone()).unwrap()
+                };
+                stage.learn_from(&statistics);
+                if !stage.is_behind(&wanted) {
+                    break statistics;
+                }
+            };
+            assert_eq!((last.triangles, last.capped, stage.room == FIRST_ROOM), (triangles, capped, capped));
+        }
+        context.check().unwrap();
     }
 }
