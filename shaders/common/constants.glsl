@@ -53,7 +53,7 @@ const uint OUTCOME_STARVED = 0x2;
 const uint OUTCOME_CHANGING = 0x4;
 const uint OUTCOME_KEYS_FULL = 0x8;
 
-// Bits of `Patch::flags`. The first four are masks with one bit for each side or corner.
+// Bits of `Patch::flags`. The first six and the last are the lowest of four: one for each side or corner.
 const uint PATCH_REVERSED = 0x1;
 const uint PATCH_HARD_SIDE = 0x10;
 const uint PATCH_HARD_CORNER = 0x100;
@@ -63,7 +63,7 @@ const uint PATCH_SPOKE = 0x100000;
 const uint PATCH_TRIANGLE = 0x1000000;
 const uint PATCH_SEAM = 0x2000000;
 const uint PATCH_FIRST = 0x4000000;
-const uint PATCH_FAN = 0x8000000;
+const uint PATCH_MILD_POLE = 0x8000000;
 const uint PATCH_POLE = 0x10000000;
 
 // Bits of `Material::flags`.

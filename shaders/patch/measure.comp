@@ -33,7 +33,7 @@ struct Extremes {
     vec3 centre, axis;
     float radius, tilt, cell_tilt; // the tilts are chords between unit vectors
     vec2 step;
-    vec3 low, high;   // of a quad's second derivatives; `high` is on the sides of a triangle
+    vec3 low, high;   // of a quad's second derivatives; for a triangle, minus those across its sides and those along
     mat2x4 diagonals; // for each of RATIOS
     vec4 side_bends, last_side_bends, side_strays;
 } found;
@@ -62,18 +62,20 @@ vec3 hessian() {
     return vec3(abs(form.x), form.y, abs(form.z)) + frame.largest_offset * vec3(length(swing_u), 0, length(swing_v));
 }
 
-// The values of a form on a triangle's three sides, after its negative eigenvalue is made positive.
-vec3 absolute_on_sides(vec3 form) {
+// The values of a form along a triangle's three sides and across them, after a negative eigenvalue is made positive.
+mat2x3 absolute_on_sides(vec3 form) {
     vec3 values = vec3(form.x, form.x - 2 * form.y + form.z, form.z);
     float mean = (values.x + values.y + values.z) / 3;
     vec3 wave = values - mean;
-    float amplitude = sqrt(dot(wave, wave) * 2 / 3);
-    return amplitude <= abs(mean) ? abs(values) : amplitude + wave * (mean / amplitude);
+    float amplitude = sqrt(dot(wave, wave) * 2 / 3), larger = max(amplitude, abs(mean));
+    wave *= mean / max(larger, 1e-30);
+    return mat2x3(larger + wave, larger - wave);
 }
 
 void note_hessian(vec3 form) {
-    found.low = min(found.low, form);
-    found.high = max(found.high, triangle ? absolute_on_sides(form) : form);
+    mat2x3 sides = absolute_on_sides(form);
+    found.low = min(found.low, triangle ? -sides[1] : form);
+    found.high = max(found.high, triangle ? sides[0] : form);
     // On a saddle the two directions cancel. The stitching may cut a cell along either diagonal.
     [[unroll]] for (int i = 0; i < 2; ++i)
         found.diagonals[i] = max(found.diagonals[i], abs(form.x * RATIOS[i] + form.z / RATIOS[i]) + 2 * abs(form.y));
@@ -143,6 +145,13 @@ vec3 form_from_sides(vec3 values) {
     return vec3(values.x, (values.x + values.z - values.y) / 2, values.z);
 }
 
+// The bends along a triangle's sides, raised until the form through them is also enough across each side.
+vec3 triangle_bends() {
+    vec3 lacking = max(-found.low - (dot(found.high, vec3(2.0 / 3)) - found.high), 0);
+    // The middle of a triangle strays up to a third further than the middles of its sides, and stitching adds a little.
+    return (found.high + 0.75 * max(lacking.yzx, lacking.zxy)) * 1.5;
+}
+
 // The bends along u and v for which a quad's cells stay within the error.
 vec2 quad_bends() {
     // The cell's aspect. Half the error for each direction is best in the limit; leaning towards the direction that
@@ -167,8 +176,7 @@ Summary summarise() {
     vec2 bend = max(quad_bends(), max(sides.xy, sides.zw)), turn = max(found.side_strays.xy, found.side_strays.zw);
 
     Summary summary;
-    // The middle of a triangle strays up to a third further than the middles of its sides.
-    summary.bend = triangle ? form_from_sides(max(found.high * 4 / 3, sides.xyz)) : vec3(bend.x, 0, bend.y);
+    summary.bend = triangle ? form_from_sides(max(triangle_bends(), sides.xyz)) : vec3(bend.x, 0, bend.y);
     summary.turn = triangle ? form_from_sides(found.side_strays.xyz) : vec3(turn.x, 0, turn.y);
     // The samples miss what lies between them, and a cell's normal lags half a cell behind the border's.
     summary.sphere = vec4(found.centre, found.radius * 1.01 + (summary.bend.x + summary.bend.z + largest(found.side_bends)) / 4);

@@ -35,7 +35,7 @@ FacePoint face_point(Patch head, uvec2 at) {
     vec4 weights = corner_weights(head, point.uv);
     vec2 first = polygon_corner(turn, point.sector), second = polygon_corner(turn, point.sector + 1);
     vec2 third = has(head, PATCH_TRIANGLE) ? vec2(0) : polygon_corner(turn, point.sector + 2);
-    vec2 hub = has(head, PATCH_FAN) ? vec2(1, 0) : vec2(0);
+    vec2 hub = SECTORS == SECTORS_FAN_TRIANGLES || SECTORS == SECTORS_FAN_QUADS ? vec2(1, 0) : vec2(0);
     vec2 p = weights.x * first + weights.y * second + weights.z * third;
     p += hub * (has(head, PATCH_TRIANGLE) ? weights.z : weights.w);
 

@@ -16,8 +16,9 @@ const uint MOST_SHARERS = 8;
 // A tile is rated by its nearest point, so one that is large for its depth is split until it wants only so many segments.
 // One that reaches out of the view is split a little early too, and then half of it may be culled.
 const float NEAR_SPLIT_RATE = 4, BORDER_SPLIT_RATE = 16;
-// The samples behind a summary resolve so many segments an edge.
-const float MEASURED_RATE = 8;
+// Curvature grows without bound towards a pole, so a grid finer than this finds more of it than the summary's samples
+// did: slowly where one face too many meets, and about in step with the rate where more do.
+const float MILD_POLE_RATE = 8, POLE_RATE = 4;
 const float LARGEST_SPLAT = 16;
 const bool SURVEYED = TESSELLATOR == TESSELLATOR_BISECT && DISPLACED && METRIC != METRIC_UNIFORM;
 
@@ -25,7 +26,7 @@ const bool SURVEYED = TESSELLATOR == TESSELLATOR_BISECT && DISPLACED && METRIC !
 struct Region {
     vec4 sphere;
     Relief relief;
-    bool has_corner; // of the patch
+    uint corners; // one bit for each of the patch's that it holds
 };
 
 // How far the surface can move within so much of u and v, after warping.
@@ -40,14 +41,14 @@ float radius_for(uint index, vec2 reach) {
 Region region_round(Site site, uint index, Patch head, vec2 low, vec2 high, vec2 centre, vec3 position) {
     Relief relief = patch_relief(index, head, low, high);
     float radius = radius_for(index, max(high - centre, centre - low));
-    bvec2 at_end = bvec2(low.x == 0 || high.x == 1, low.y == 0 || high.y == 1);
-    bool has_corner = all(at_end);
-    return Region(vec4(position, (radius + relief.climb) * site.instance.stretch), relief, has_corner);
+    vec4 ends = vec4(equal(vec4(low, high), vec4(0, 0, 1, 1)));
+    uint corners = uint(dot(ends.xzzx * ends.yyww, has(head, PATCH_TRIANGLE) ? vec4(1, 2, 0, 4) : vec4(1, 2, 4, 8)));
+    return Region(vec4(position, (radius + relief.climb) * site.instance.stretch), relief, corners);
 }
 
 Region whole_region(Site site, uint index, Patch head) {
     Relief relief = patch_relief(index, head, vec2(0), vec2(1));
-    return Region(patch_sphere(index, site.instance, relief), relief, true);
+    return Region(patch_sphere(index, site.instance, relief), relief, 15);
 }
 
 float extent_of(Patch head, vec2 step) { return max(largest(abs(step)), has(head, PATCH_TRIANGLE) ? abs(step.x + step.y) : 0); }
@@ -62,11 +63,9 @@ void describe(inout Span span, Site site, uint index, Patch head, vec2 step, Reg
     span.bend = measure(summary.bend, step) * stretch;
     span.turn = measure(summary.turn, step);
     span.relief = region.relief;
-    // Curvature grows without bound towards a pole, so a finer grid than the samples finds more of it than they did.
-    if (has(head, PATCH_POLE) && region.has_corner) {
-        float rate = sqrt(span.bend / (frame.tolerance * (METRIC == METRIC_CHORD ? 1 : span.pixel)));
-        span.bend *= max(rate / (MEASURED_RATE * span.extent), 1);
-    }
+    float edge_rate = sqrt(span.bend / (frame.tolerance * (METRIC == METRIC_CHORD ? 1 : span.pixel))) / span.extent;
+    if (has(head, PATCH_POLE * region.corners)) span.bend *= clamp(edge_rate * edge_rate / (POLE_RATE * POLE_RATE), 1, 256);
+    else if (has(head, PATCH_MILD_POLE) && region.corners != 0) span.bend *= max(edge_rate / MILD_POLE_RATE, 1);
     if (!DISPLACED) return;
 
     mat4x2 uvs = load_uvs(index);
@@ -130,6 +129,8 @@ vec4 rate_side(Site site, Tile tile, uint side, bool root, inout Span span) {
         // Metrics that take samples look at the span alone, so what is out of view is coarsened here.
         if (metric_takes_samples() && !seen) rate = widest = rate / sqrt(UNSEEN_COARSENING);
         float early = METRIC == METRIC_UNIFORM || !seen ? 0 : near ? 1 / NEAR_SPLIT_RATE : straddles ? 1 / BORDER_SPLIT_RATE : 0;
+        // That keeps a pole's high rate to a small tile.
+        if (!metric_takes_samples() && METRIC != METRIC_UNIFORM && has(head, PATCH_POLE * region.corners)) early = max(early, 1 / BORDER_SPLIT_RATE);
         wanted = max(wanted, vec4(rate, widest, early, seen));
         if (!on_edge || (member = next_side(member)) == owner) break;
     }

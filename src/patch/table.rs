@@ -85,7 +85,7 @@ fn flags(count: usize, set: &[u32]) -> Vec<bool> {
 
 /// The patches of a face, each as the face's corners that it joins, or `NONE` for the centre. The first of them is the
 /// patch's sector.
-fn cut(sides: u32, sectors: Sectors) -> impl Iterator<Item = (Vec<u32>, bool)> {
+fn cut(sides: u32, sectors: Sectors) -> impl Iterator<Item = Vec<u32>> {
     let fan = sides > 4 && matches!(sectors, Sectors::FanTriangles | Sectors::FanQuads);
     let quads = sides.is_multiple_of(2) && matches!(sectors, Sectors::FanQuads | Sectors::SymmetricQuads);
     let step = 1 + u32::from(quads);
@@ -95,8 +95,8 @@ fn cut(sides: u32, sectors: Sectors) -> impl Iterator<Item = (Vec<u32>, bool)> {
         (_, false) => (0..sides, Some(NONE)),
     };
     starts.step_by(step as usize).map(move |start| match hub {
-        Some(hub) => ((start..=start + step).map(|corner| corner % sides).chain([hub]).collect(), fan),
-        None => ((0..sides).collect(), false),
+        Some(hub) => (start..=start + step).map(|corner| corner % sides).chain([hub]).collect(),
+        None => (0..sides).collect(),
     })
 }
 
@@ -150,25 +150,11 @@ impl<'a> Builder<'a> {
         let (first_corner, sides) = (corners.start as u32, corners.len() as u32);
         let uvs = mesh.uvs.get(corners).unwrap_or_default();
         let centre_uv = uvs.iter().sum::<Vec2>() / sides as f32;
-        // A subdivision surface has unbounded curvature where more faces meet than in its regular grid.
-        let regular_valence = match self.surface.kind {
-            SurfaceKind::CatmullClark => 4,
-            SurfaceKind::Loop => 6,
-            _ => usize::MAX,
-        };
-        let valences = mesh.face(face).iter().map(|&vertex| self.surface.topology.vertex_corners(vertex).len());
-        let has_pole = valences.chain([sides as usize]).any(|valence| valence > regular_valence);
         self.spoke_owners.clear();
         self.centre_owner = NONE;
 
-        for (number, (joined, fan)) in cut(sides, sectors).enumerate() {
-            let flags = [
-                (joined.len() == 3, PATCH_TRIANGLE),
-                (number == 0, PATCH_FIRST),
-                (fan, PATCH_FAN),
-                (has_pole, PATCH_POLE),
-            ];
-            let flags = flags.iter().filter(|(set, _)| *set).map(|(_, flag)| flag).sum();
+        for (number, joined) in cut(sides, sectors).enumerate() {
+            let flags = if joined.len() == 3 { PATCH_TRIANGLE } else { 0 } | if number == 0 { PATCH_FIRST } else { 0 };
             let (shape, material) = (sides << 16 | joined[0], mesh.face_materials.get(face).copied().unwrap_or(0));
             self.table.records.push(PatchRecord {
                 face: face as u32,
@@ -192,6 +178,23 @@ impl<'a> Builder<'a> {
     }
 
     fn add_corner(&mut self, slot: u32, corner: u32) {
+        // A subdivision surface has a pole where more faces meet than in its regular grid. A face's centre is a vertex
+        // after the first subdivision.
+        let regular_valence = match self.surface.kind {
+            SurfaceKind::CatmullClark => 4,
+            SurfaceKind::Loop => 6,
+            _ => usize::MAX,
+        };
+        let record = &mut self.table.records[slot as usize / 4];
+        let vertex = self.surface.mesh.corners.get(corner as usize);
+        let valence =
+            vertex.map_or(record.shape as usize >> 16, |&vertex| self.surface.topology.vertex_corners(vertex).len());
+        record.flags |= match valence.saturating_sub(regular_valence) {
+            0 => 0,
+            1 => PATCH_MILD_POLE,
+            _ => PATCH_POLE << (slot % 4),
+        };
+
         let owner = match self.surface.mesh.corners.get(corner as usize) {
             Some(&vertex) => &mut self.vertex_owners[vertex as usize],
             None => &mut self.centre_owner,
