@@ -43,8 +43,8 @@ void main() {
     }
 
     float even = mass.z / max(width.z, 1e-6);
-    // Half of what a feature draws falls outside its strip.
-    vec2 drawn = 2 * max(mass.xy - even * width.xy, 0);
+    // Half of what a feature draws falls outside its strip, and the strip needs twice its due to be sampled well.
+    vec2 drawn = 4 * max(mass.xy - even * width.xy, 0);
     // A displacement needs vertices everywhere.
     even = max(even, (drawn.x + drawn.y) * (DISPLACED ? 2 : 0.2));
     vec2 halves = even / 2 + drawn;
