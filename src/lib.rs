@@ -26,8 +26,8 @@ mod constants {
 
 /// Compiles the manual's Rust.
 #[cfg(doctest)]
-#[doc = include_str!("../docs/embedding.md")]
-mod embedding {}
+#[doc = concat!(include_str!("../README.md"), include_str!("../docs/embedding.md"))]
+mod manual {}
 
 pub use {ash, glam, gpu_allocator};
 
