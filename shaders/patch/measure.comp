@@ -166,7 +166,8 @@ vec2 quad_bends() {
     float diagonal = max(dot(found.high.xz, weights), -dot(found.low.xz, weights)) + 2 * most.y;
     float tried = dot(found.diagonals[0], max(1 - abs(place - vec4(0, 1, 2, 3)), 0)) + dot(found.diagonals[1], max(1 - abs(place - vec4(4, 5, 6, 7)), 0));
     if (place >= 0 && place <= 7) diagonal = min(diagonal, tried);
-    return aspect * max(largest(most.xz / aspect), diagonal / mean);
+    // A twisted saddle bends most between an axis and a diagonal, where a stitch may run.
+    return aspect * max(largest(most.xz / aspect) + most.y / (2 * mean), diagonal / mean);
 }
 
 Summary summarise() {

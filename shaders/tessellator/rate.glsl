@@ -139,7 +139,9 @@ vec4 rate_side(Site site, Tile tile, uint side, bool root, inout Span span) {
 
 // A cell that leans has one long diagonal, and the stitching may cut along it. This is how much finer it must be.
 float allowance_for_skew(Tile tile, Patch head) {
-    if (is_triangle(tile)) return 1;
+    // A triangle's stitches, and the tessellation stage's rings, have edges a little longer than a cell's.
+    bool stitched = TESSELLATOR == TESSELLATOR_AUTO || TESSELLATOR == TESSELLATOR_HARDWARE;
+    if (is_triangle(tile)) return !stitched ? 1 : DISPLACED || TESSELLATOR == TESSELLATOR_HARDWARE ? 1.2 : 1.08;
     float lean = 0;
     [[unroll]] for (uint side = 0; side < 4; ++side) {
         vec2 a = normalize(in_true_shape(head, side_step(tile, side))), b = normalize(in_true_shape(head, side_step(tile, (side + 1) % 4)));
