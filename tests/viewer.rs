@@ -144,7 +144,7 @@ impl Desk {
     fn change_with(&mut self, what: &str, act: impl FnOnce(&Self)) -> Picture {
         let before = self.screen(WATCHED);
         act(self);
-        self.wait_for_picture(what, |picture| difference(picture, &before) > 0.01)
+        self.wait_for_picture(what, |picture| difference(picture, &before) > 0.002)
     }
 
     fn change(&mut self, commands: &str) -> Picture {

@@ -9,7 +9,7 @@ use egui::{Order, Popup, Rect, ViewportId};
 use vktess::glam::DVec2;
 use vktess::{Cull, Renderer};
 use winit::application::ApplicationHandler;
-use winit::event::WindowEvent;
+use winit::event::{ElementState, WindowEvent};
 use winit::event_loop::{ActiveEventLoop, ControlFlow};
 use winit::window::{WindowAttributes, WindowId};
 
@@ -129,6 +129,10 @@ impl<'scope, 'a> App<'scope, 'a> {
         self.input.handle(event, &focus, &mut self.state, &shell.viewport)?;
         if shell.egui.on_window_event(&shell.screen.window, event).repaint {
             shell.screen.window.request_redraw();
+        }
+        // A slider misses a tap whose press and release fall into one frame.
+        if !focus.pointer && matches!(event, WindowEvent::MouseInput { state: ElementState::Pressed, .. }) {
+            self.redraw()?;
         }
         Ok(())
     }

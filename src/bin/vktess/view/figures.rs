@@ -23,8 +23,8 @@ const COLORS: [Color32; 10] = [
     Color32::from_rgb(240, 200, 220),
 ];
 
-/// In a small window there is no room for the plot.
-pub fn show(ui: &mut Ui, state: &State, roomy: bool) {
+/// Folded, it is two lines without the plot.
+pub fn show(ui: &mut Ui, state: &State, folded: bool) {
     let Some(latest) = state.history.back() else { return };
     ui.set_width(WIDTH);
     ui.spacing_mut().item_spacing.y = 1.0;
@@ -37,7 +37,7 @@ pub fn show(ui: &mut Ui, state: &State, roomy: bool) {
         }
     });
     let memory = format!("{:.1} MB", latest.gpu_bytes as f64 / 1e6);
-    if !roomy {
+    if folded {
         let (time, calls) = (milliseconds(total(latest)), latest.draw_calls);
         ui.small(format!("{time}, {memory}, {calls} draw call{}", if calls == 1 { "" } else { "s" }));
         return;
@@ -87,7 +87,7 @@ fn passes(ui: &mut Ui, history: &VecDeque<Statistics>, latest: &Statistics) {
     // A frame that compiled a pipeline would flatten all the others, so the slowest tenth may run off the top.
     let mut totals: Vec<f64> = history.iter().map(total).collect();
     totals.sort_by(f64::total_cmp);
-    let top = (1.25 * totals[(totals.len() - 1) * 9 / 10].max(total(latest))).max(1e-3);
+    let top = (1.4 * totals[(totals.len() - 1) * 9 / 10].max(total(latest))).max(1e-3);
 
     let (plot, _) = ui.allocate_exact_size(vec2(WIDTH, 56.0), Sense::hover());
     let (painter, step) = (ui.painter_at(plot), plot.width() / HISTORY as f32);

@@ -27,10 +27,13 @@ pub fn show(ui: &mut Ui, viewport: Rect, state: &mut State) {
         area.constrain_to(viewport).fade_in(false).interactable(false)
     };
     if state.panels && !state.history.is_empty() {
-        let roomy = viewport.width() > 560.0 && viewport.height() > 420.0;
+        let folded = state.figures_folded.unwrap_or(viewport.width() < 720.0 || viewport.height() < 480.0);
         let before = ui.memory(|memory| memory.area_rect("figures")).map(|rect| rect.size().round());
-        let card = floating("figures", Align2::LEFT_BOTTOM)
-            .show(ui.ctx(), |ui| theme::card().show(ui, |ui| figures::show(ui, state, roomy)));
+        let card = floating("figures", Align2::LEFT_BOTTOM).interactable(true).sense(Sense::click());
+        let card = card.show(ui.ctx(), |ui| theme::card().show(ui, |ui| figures::show(ui, state, folded)));
+        if card.response.clone().on_hover_text(if folded { "Click for more" } else { "Click to fold" }).clicked() {
+            state.figures_folded = Some(!folded);
+        }
         // It is placed by the size that it had in the frame before.
         if before.is_some_and(|size| (size - card.response.rect.size()).length() > 2.0) {
             ui.ctx().request_repaint();

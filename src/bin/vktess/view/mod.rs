@@ -102,7 +102,12 @@ pub fn run(Arguments { options, device, size_given }: &Arguments) -> anyhow::Res
     // SAFETY: these are ash's own constants, which are static and end in a zero.
     wanted.instance_extensions = extensions.iter().map(|&name| unsafe { std::ffi::CStr::from_ptr(name) }).collect();
     wanted.device_extensions = vec![ash::khr::swapchain::NAME];
-    let context = Context::new(&wanted).context("cannot draw to a window; `vktess render` needs none")?;
+    let context = Context::new(&wanted).map_err(|error| match error {
+        vktess::Error::Vulkan(ash::vk::Result::ERROR_EXTENSION_NOT_PRESENT) => {
+            anyhow!("this Vulkan driver cannot draw to this display; use another, or `vktess render`")
+        }
+        other => other.into(),
+    })?;
     let name = &context.device().name;
     ensure!(context.device().version >= [1, 3, 0], "{name}: the viewer needs Vulkan 1.3; use `vktess render`");
     options.model_options().check(&context.host().features).with_context(|| name.clone())?;

@@ -8,7 +8,7 @@ use super::lines::{Ink, Lines};
 use super::navigation::Navigate;
 use crate::options::Size;
 
-pub const CAGE_INK: Ink = Ink { color: [1.0, 0.42, 0.06], opacity: 0.95, hidden_opacity: 0.07 };
+pub const CAGE_INK: Ink = Ink { color: [1.0, 0.42, 0.06], opacity: 0.95, hidden_opacity: 0.025 };
 pub const GRID_INK: Ink = Ink { color: [0.3, 0.34, 0.42], opacity: 0.2, hidden_opacity: 0.0 };
 pub const FRUSTUM_INK: Ink = Ink { color: [0.2, 0.65, 1.0], opacity: 0.9, hidden_opacity: 0.2 };
 

@@ -50,6 +50,8 @@ pub struct State {
     pub grid: bool,
     /// Whether anything but the viewport is shown.
     pub panels: bool,
+    /// `None` leaves it to the size of the window.
+    pub figures_folded: Option<bool>,
     pub export_extension: &'static str,
 
     pub device: DeviceInfo,
@@ -88,6 +90,7 @@ impl State {
             cage: false,
             grid: true,
             panels: true,
+            figures_folded: None,
             export_extension: "ply",
             device,
             features: context.host().features,
