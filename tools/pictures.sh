@@ -1,0 +1,37 @@
+#!/usr/bin/env bash
+# Draws the pictures of docs/choosing.md from the built-in samples. Set VKTESS to use a program that is already built.
+set -euo pipefail
+source "$(dirname "${BASH_SOURCE[0]}")/environment.sh"
+if [[ -z ${VKTESS:-} ]]; then
+    program=(cargo run --quiet --release --locked --manifest-path "$vktess_root/Cargo.toml" --bin vktess --)
+else
+    program=("$VKTESS")
+fi
+folder=$vktess_root/docs/images/choosing
+mkdir -p "$folder"
+
+# draw NAME SAMPLE OPTIONS...
+draw() {
+    "${program[@]}" render "sample:$2" -o "$folder/$1.png" --size 260x260 "${@:3}"
+}
+
+for surface in flat phong pn gregory catmull-clark; do
+    draw "surface-$surface" mixed --surface "$surface" --eye 1.7,1.3,2.6 --target 0,0,0 --crease-angle 180
+    draw "zebra-$surface" mixed --surface "$surface" --eye 1.7,1.3,2.6 --target 0,0,0 --crease-angle 180 \
+        --shading zebra --tolerance 0.1
+done
+
+for setting in pixel-error=1 uniform=0.25 screen-length=14 silhouette=8 curvature=15 view-curvature=6; do
+    draw "metric-${setting%=*}" vase --metric "${setting%=*}" --tolerance "${setting#*=}" --shading wireframe
+done
+
+for tessellator in auto hardware instanced bisect recursive; do
+    draw "tessellator-$tessellator" vase --tessellator "$tessellator" --tolerance 1 --shading wireframe
+done
+
+for sectors in {fan,symmetric}-{triangles,quads}; do
+    for shading in wireframe curvature; do
+        draw "$shading-$sectors" ball --surface gregory --tessellator hardware --sectors "$sectors" --level 2 \
+            --shading "$shading" --fov 22 --eye 0.6,0.2,3 --target 0,0,0
+    done
+done
