@@ -16,8 +16,8 @@ draw() {
 }
 
 for surface in flat phong pn gregory catmull-clark; do
-    draw "surface-$surface" mixed --surface "$surface" --eye 1.7,1.3,2.6 --target 0,0,0 --crease-angle 180
-    draw "zebra-$surface" mixed --surface "$surface" --eye 1.7,1.3,2.6 --target 0,0,0 --crease-angle 180 \
+    draw "surface-$surface" mixed --surface "$surface" --eye 1.9,1.45,2.9 --target 0,0,0 --crease-angle 180
+    draw "zebra-$surface" mixed --surface "$surface" --eye 1.9,1.45,2.9 --target 0,0,0 --crease-angle 180 \
         --shading zebra --tolerance 0.1
 done
 
@@ -30,8 +30,8 @@ for tessellator in auto hardware instanced bisect recursive; do
 done
 
 for sectors in {fan,symmetric}-{triangles,quads}; do
-    for shading in wireframe curvature; do
-        draw "$shading-$sectors" ball --surface gregory --tessellator hardware --sectors "$sectors" --level 2 \
-            --shading "$shading" --fov 22 --eye 0.6,0.2,3 --target 0,0,0
+    for shading in wireframe curvature zebra; do
+        draw "$shading-$sectors" mixed --surface gregory --tessellator hardware --sectors "$sectors" --level 2 \
+            --shading "$shading" --fov 38 --eye 0.3,3,0.6 --target 0,0.3,0
     done
 done

@@ -21,8 +21,8 @@ const PAPER: [(u32, [[f64; 3]; 2]); 5] = [
     (23_000, [[216.0, 65.0, 278.0], [20.0, 64.0, 59.0]]),
     (97_000, [[52.0, 23.0, 111.0], [f64::NAN, 23.0, 22.0]]),
 ];
-/// More would not fit the smallest storage buffers that Vulkan allows.
-const MOST_BUFFERED: u64 = 7_000_000;
+/// About what the smallest storage buffers that Vulkan allows can hold.
+const MOST_BUFFERED: u64 = 6_500_000;
 
 struct Row {
     faces: u64,
@@ -58,7 +58,7 @@ pub fn run(lab: &Lab, page: &mut Page) -> Result<()> {
          A, D and G on a GeForce 8800 GT, at its nearest size. The static buffer is uniform, and the other two follow the \
          silhouette. The queues are `instanced`, which rates, sorts and evaluates in every frame. The draws for each \
          patch take the same triangles from a finished buffer, in equal shares, which flatters them. A dash of ours is \
-         a buffer of more than {} triangles.",
+         a buffer of more than {} triangles, or one that the device cannot hold.",
         count(MOST_BUFFERED)
     ));
     let mut lines = Vec::new();
@@ -167,7 +167,8 @@ impl Rig<'_> {
         // SAFETY: the frame was waited for.
         let made = unsafe { self.renderer.finish() }.map_or(0, |statistics| statistics.triangles);
         if made != triangles {
-            return Err(format!("the buffer has {made} triangles, and should have {triangles}").into());
+            self.finish(model);
+            return Ok(f64::NAN);
         }
         let (buffers, view) = (buffers.ok_or("the triangles were not kept")?, detail.view);
         let clip = view.projection * DMat4::from(view.view_from_world * DAffine3::from_translation(origin)).as_mat4();

@@ -43,9 +43,11 @@ pub fn run(lab: &Lab, page: &mut Page) -> Result<()> {
     let scene = Scene::from(mesh);
     let mut offscreen = lab.upload(&scene, SurfaceKind::Auto, &lab::options(Tessellator::Recursive))?;
     let levels = &LEVELS[..lab.pick(2, 1)];
+    // This makes room for all that follows, so that one frame is enough for each count.
+    offscreen.settle(&criterion(&scene, Metric::Uniform, 0.0, levels[levels.len() - 1])?)?;
     polygons(page, &name, &scene, &mut offscreen, levels)?;
     tile_loads(lab, page, levels)?;
-    splats(page, &name, &scene, &mut offscreen, levels[levels.len() - 1])
+    splats(page, &name, &scene, &mut offscreen, lab.pick(4, 3))
 }
 
 /// The thesis gives edge lengths as a percentage of the model's width.
@@ -59,6 +61,10 @@ fn criterion(scene: &Scene, metric: Metric, threshold: f32, level: u32) -> Resul
     })
 }
 
+fn triangles(offscreen: &mut Offscreen, detail: &Detail) -> Result<f64> {
+    Ok(offscreen.frame(detail, None)?.triangles as f64)
+}
+
 fn percent(part: impl Into<f64>, whole: impl Into<f64>) -> String {
     format!("{:.1}%", 100.0 * part.into() / whole.into())
 }
@@ -66,9 +72,8 @@ fn percent(part: impl Into<f64>, whole: impl Into<f64>) -> String {
 fn polygons(page: &mut Page, name: &str, scene: &Scene, offscreen: &mut Offscreen, levels: &[u32]) -> Result<()> {
     let mut rows = Vec::new();
     for (index, &level) in levels.iter().enumerate() {
-        let mut triangles = |metric, threshold| -> Result<f64> {
-            Ok(offscreen.settle(&criterion(scene, metric, threshold, level)?)?.triangles as f64)
-        };
+        let mut triangles =
+            |metric, threshold| -> Result<f64> { triangles(offscreen, &criterion(scene, metric, threshold, level)?) };
         let uniform = triangles(Metric::Uniform, 0.0)?;
         for (metric, paper) in CRITERIA.into_iter().zip(PAPER_POLYGONS) {
             let mut row = format!("`{metric}` | {level} | {}", count(uniform as u64));
@@ -145,10 +150,10 @@ fn splats(page: &mut Page, name: &str, scene: &Scene, offscreen: &mut Offscreen,
                 detail.tolerance = Some(threshold / 16.0);
             }
             detail.splats = splats;
-            Ok(offscreen.settle(&detail)?.triangles as f64)
+            triangles(offscreen, &detail)
         };
         let mut threshold = 16.0;
-        while threshold > 0.1 && triangles(threshold, true)? > 0.0 {
+        while threshold > 0.3 && triangles(threshold, true)? > 0.0 {
             threshold /= 2f32.sqrt();
         }
         let left = triangles(threshold, true)?;
@@ -160,7 +165,7 @@ fn splats(page: &mut Page, name: &str, scene: &Scene, offscreen: &mut Offscreen,
         format!("`{metric}` | {} | {} | {share} ({ball}, {cube})", count(replaced as u64), count(left as u64))
     };
     page.text(format!(
-        "**Splats** on {name}, up to level {level}. Each threshold is lowered until every leaf is small enough to be a splat. \
+        "**Splats** on {name}, up to level {level}. Each threshold is lowered until every leaf is small enough to be a splat, or to 0.25. \
          A splat replaces its leaf's one or two triangles. Where the thesis would have gaps, ours keeps the triangles. In \
          brackets are its ball and its cube with holes."
     ));
