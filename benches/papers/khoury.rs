@@ -26,7 +26,7 @@ pub fn run(lab: &Lab, page: &mut Page) -> Result<()> {
     let default_level = lab::options(Tessellator::Bisect).key_level;
 
     let (mut passes, mut grids, mut points) = (Vec::new(), Vec::new(), Vec::new());
-    for level in lab.pick(0..=5, default_level..=default_level + 1) {
+    for level in lab.pick(1..=5, default_level..=default_level + 1) {
         let zoom = zoom(lab, &scene, &views, level)?;
         let over_zoom =
             |value: &dyn Fn(&(Statistics, f64)) -> f64| mean_and_deviation(zoom.iter().map(value).collect());
@@ -50,12 +50,12 @@ pub fn run(lab: &Lab, page: &mut Page) -> Result<()> {
         points.push((level, [frame.0, lod + batch, render]));
     }
 
-    let [width, height] = lab.size();
+    let [width, height] = size(lab);
     page.text("### Khoury et al. 2019, table 1.1 and figure 1.4: a zoom with `bisect`");
     page.text(format!(
         "{name} from straight above at {width} x {height}, in a constant colour, with edges of {EDGE_PIXELS} pixels. The eye \
          comes {MAGNIFICATION} times closer to the highest point over {frames} frames. Times are the mean and the deviation in milliseconds. The \
-         paper has 5,000 frames on a GeForce GTX 1080."
+         paper has 5,000 frames at 1920 x 1080 on a GeForce GTX 1080."
     ));
     page.table("The paper's kernel | Our passes | Together | In the paper", &passes);
     let best = points.iter().min_by(|a, b| a.1[0].total_cmp(&b.1[0])).map_or(0, |&(level, _)| level);
@@ -76,13 +76,17 @@ pub fn run(lab: &Lab, page: &mut Page) -> Result<()> {
     Ok(())
 }
 
+fn size(lab: &Lab) -> [u32; 2] {
+    lab.pick([960, 540], [320, 180])
+}
+
 /// From 0, where the model's width about fills the picture, to 1.
 fn from_above(lab: &Lab, scene: &Scene, progress: f64) -> Result<Detail> {
     let [low, high] = scene.bounds();
     let height = 0.6 * (high - low).max_element();
     let mut camera = Camera::new(low.midpoint(high).with_y(high.y) + DVec3::Y * height / 2.0, low.midpoint(high));
     camera.eye.y -= height / 2.0 * (1.0 - MAGNIFICATION.powf(-progress));
-    Ok(lab::rated(&Detail::new(camera.view(lab.size(), [low, high])?), Metric::Distance, EDGE_PIXELS))
+    Ok(lab::rated(&Detail::new(camera.view(size(lab), [low, high])?), Metric::Distance, EDGE_PIXELS))
 }
 
 /// Each frame's statistics and milliseconds.
