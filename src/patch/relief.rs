@@ -89,8 +89,11 @@ impl Heights<'_> {
             }
         }
         // A chord across one kink strays half as far at half the length, or a little more along a diagonal. A cubic
-        // overshoots its texels.
+        // overshoots its texels, by a little even along the longest chord.
         sags[0] = sags[1] * if filter == Filter::Cubic { 0.75 } else { 0.6 };
+        if filter == Filter::Cubic {
+            sags = sags.map(|sag| sag * 1.06);
+        }
         for step in 0..STEPS {
             // Off its middle, a long chord over a cliff strays by the whole height, of which a sag sees half.
             let cliff = match step {

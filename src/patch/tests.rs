@@ -114,6 +114,37 @@ fn a_cell_knows_no_less_than_the_cells_below_it() {
     }
 }
 
+/// A tile asks about all the cells that it covers, so a chord is judged by the cells that it touches.
+#[test]
+fn no_chord_strays_further_than_its_cells_say() {
+    let mut report = String::new();
+    for (name, displacement) in hazards() {
+        let (cells, size) = (&cells(&displacement)[0], displacement.map.size.map(f64::from));
+        for step in 0..5 {
+            let mut worst = 0.0f64;
+            for index in 0..1500 {
+                let direction = [DVec2::X, DVec2::Y, DVec2::ONE, DVec2::new(1.0, -1.0)][index as usize % 4];
+                let unit = DVec2::new(scramble(index).into(), scramble(!index).into()) / f64::from(1 << 24);
+                let (start, chord) = (unit * DVec2::from(size), direction * f64::from(1 << step));
+                let (low, high) = (start.min(start + chord), start.max(start + chord));
+                if low.y < 0.0 || high.x > size[0] || high.y > size[1] {
+                    continue;
+                }
+                let touches =
+                    |cell: &&Cell| (0..2).all(|i| f64::from(cell.start[i]) <= high[i] && low[i] <= cell.end[i].into());
+                let claimed = cells.iter().filter(touches).map(|cell| cell.errors[step]).fold(1e-6, f64::max);
+                let (first, last) = (height(&displacement, start), height(&displacement, start + chord));
+                let stray = |t: f64| (height(&displacement, start + t * chord) - first - t * (last - first)).abs();
+                worst = (1..8).map(|i| stray(f64::from(i) / 8.0) / claimed).fold(worst, f64::max);
+            }
+            if worst > 1.0 {
+                report += &format!("\n{name}: {worst:.2} times as far at {} texels", 1 << step);
+            }
+        }
+    }
+    assert!(report.is_empty(), "{report}");
+}
+
 #[test]
 fn a_slope_has_no_error_however_steep_it_is() {
     let displacement = Displacement { wrap: Wrap::Clamp, ..map([64, 64], |x, y| 30.0 * x as f32 - 7.0 * y as f32) };
