@@ -88,7 +88,7 @@ fn a_grid_is_stitched_to_sides_of_any_rate() {
         tuples(&[1, 2, 3, 4, 9]).flat_map(|sides| [1, 2, 3, 4, 7].map(|inside| Tile::triangle(sides, inside)));
     let mut tiles: Vec<_> = quads.chain(triangles).collect();
     for index in 0..100 {
-        let rate = |which: u32| 1 + (scramble(8 * index + which) % MAX_RATE >> (scramble(!(8 * index + which)) % 4));
+        let rate = |which: u32| 1 + ((scramble(8 * index + which) % MAX_RATE) >> (scramble(!(8 * index + which)) % 4));
         tiles.push(Tile::quad([0, 1, 2, 3].map(rate), [4, 5].map(rate)));
         tiles.push(Tile::triangle([0, 1, 2].map(rate), rate(4)));
     }
