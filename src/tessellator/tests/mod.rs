@@ -49,6 +49,7 @@ impl Bench {
             deforms: true,
             measures: false,
             plants_keys: true,
+            rehearsal: false,
             slot: 0,
         };
         Self { job, kernels, context }
