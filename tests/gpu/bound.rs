@@ -54,6 +54,11 @@ fn a_paraboloid_is_within_the_tolerance_at_any_zoom() {
 }
 
 #[test]
+fn a_saddle_is_within_the_tolerance_at_any_zoom() {
+    check_zoom(Quadric { a: 1.2, b: -0.7 });
+}
+
+#[test]
 fn chord_is_in_world_units_and_does_not_waste_them() {
     let (device, quadric) = (Device::new(), Quadric { a: 1.0, b: 0.4 });
     let mut scene = Scene::from(quadric.cage().mesh());
@@ -115,7 +120,7 @@ fn check_creases(tessellator: Tessellator) {
 }
 
 mod the_bound_holds_on_semi_sharp_creases {
-    for_each_tessellator!(super::check_creases: auto Auto, instanced Instanced, recursive Recursive);
+    for_each_tessellator!(super::check_creases: hardware Hardware, instanced Instanced, recursive Recursive);
 }
 
 #[test]
