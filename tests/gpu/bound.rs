@@ -120,7 +120,7 @@ fn check_creases(tessellator: Tessellator) {
 }
 
 mod the_bound_holds_on_semi_sharp_creases {
-    for_each_tessellator!(super::check_creases: hardware Hardware, instanced Instanced, recursive Recursive);
+    for_each_tessellator!(super::check_creases);
 }
 
 #[test]

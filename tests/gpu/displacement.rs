@@ -68,7 +68,7 @@ fn check_terrain(tessellator: Tessellator) {
 }
 
 mod the_bound_holds_on_a_terrain {
-    for_each_tessellator!(super::check_terrain: hardware Hardware, instanced Instanced, bisect Bisect, recursive Recursive);
+    for_each_tessellator!(super::check_terrain);
 }
 
 #[test]
