@@ -36,24 +36,24 @@ layout(set = 0, binding = BINDING_FRAME, std140) uniform Frame {
     float pixel;         // the size of a pixel at depth 1
     float corner_cosine; // inside the frustum, depth is at least this times distance
     float tolerance;
-    float max_rate;      // segments on an edge of the input
-    float split_rate;    // a side that wants more segments is split
+    float max_rate;   // segments on an edge of the input
+    float split_rate; // a side that wants more segments is split
     float model_radius;
     uint cull;
     uint splats;
     uint patch_count;
-    uint item_count;     // instances times patches
-    uint tile_capacity;  // of each half of the tile buffer
+    uint item_count;    // instances times patches
+    uint tile_capacity; // of each half of the tile buffer
     uint triangle_budget;
     uint vertex_capacity;
-    uint dice_lanes;     // threads that share one tile
+    uint dice_lanes; // threads that share one tile
     uint pyramid_levels;
     uint pyramid_layer_size;
     uint vote_mask;
     float largest_offset; // of any displacement, in model units
     uvec4 pyramid_starts[2];
-    vec4 base_color; // of the first material
-    vec4 model_origin; // what the stored points are relative to, in the mesh's coordinates
+    vec4 base_color;                    // of the first material
+    vec4 model_origin;                  // what the stored points are relative to, in the mesh's coordinates
     vec4 parameters[CUSTOM_PARAMETERS]; // of a user's surface
 } frame;
 
@@ -70,7 +70,8 @@ vec4 fetch_floats(utextureBuffer texels, uint index) { return uintBitsToFloat(fe
 layout(set = 0, binding = BINDING_INSTANCES) uniform utextureBuffer instance_texels;
 
 Instance load_instance(uint index) {
-    vec4 rows[3] = {fetch_floats(instance_texels, 5 * index), fetch_floats(instance_texels, 5 * index + 1), fetch_floats(instance_texels, 5 * index + 2)};
+    vec4 rows[3] = {fetch_floats(instance_texels, 5 * index), fetch_floats(instance_texels, 5 * index + 1),
+                    fetch_floats(instance_texels, 5 * index + 2)};
     vec4 scales = fetch_floats(instance_texels, 5 * index + 4);
     return Instance(rows, fetch_floats(instance_texels, 5 * index + 3), scales.x, scales.y);
 }

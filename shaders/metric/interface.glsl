@@ -34,6 +34,8 @@ float chord_pixels(Span span) { return distance(span.points[0], span.points[4]) 
 float angle_between(vec3 a, vec3 b) { return atan(length(cross(a, b)), dot(a, b) + 1e-30); }
 
 // An angle never shrinks at a crease, so metrics of angles stop at segments of one pixel.
-float rate_for_angle(Span span, float angle) { return min(degrees(angle) / frame.tolerance, max(chord_pixels(span), 1)); }
+float rate_for_angle(Span span, float angle) {
+    return min(degrees(angle) / frame.tolerance, max(chord_pixels(span), 1));
+}
 
 #endif

@@ -19,6 +19,7 @@ void main() {
     span.extent = request.extent, span.size = request.size, span.pixel = request.pixel;
     span.bend = request.bend, span.turn = request.turn, span.ring = request.ring;
     span.relief = NO_RELIEF, span.texels = 0;
-    [[unroll]] for (int i = 0; i < 5; ++i) span.points[i] = request.points[i].xyz, span.normals[i] = request.normals[i].xyz;
+    [[unroll]] for (int i = 0; i < 5; ++i)
+        span.points[i] = request.points[i].xyz, span.normals[i] = request.normals[i].xyz;
     requests[index].extent = metric_rate(span);
 }

@@ -22,7 +22,8 @@ void main() {
         for (uint turn = 0; turn <= 2 * LARGEST_RING; ++turn) {
             Site neighbour = load_site(site.first_item + member / 4);
             uint count = corner_count(neighbour.head), ahead = turn == 0 ? 0 : turn % 2 == 1 ? 1 : count - 1;
-            Vertex vertex = make_vertex(neighbour, side_point(neighbour.head, (member % 4 + ahead) % count, 0), SHARED_VERTEX);
+            Vertex vertex =
+                make_vertex(neighbour, side_point(neighbour.head, (member % 4 + ahead) % count, 0), SHARED_VERTEX);
             if (turn == 0) {
                 centre = vertex;
                 continue;

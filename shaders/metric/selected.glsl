@@ -17,7 +17,9 @@
 #include "metric/straightness.glsl"
 #include "metric/tangent.glsl"
 
-bool metric_takes_samples() { return METRIC != METRIC_PIXEL_ERROR && METRIC != METRIC_CHORD && METRIC != METRIC_UNIFORM; }
+bool metric_takes_samples() {
+    return METRIC != METRIC_PIXEL_ERROR && METRIC != METRIC_CHORD && METRIC != METRIC_UNIFORM;
+}
 
 float metric_rate(Span span) {
     if (METRIC == METRIC_CHORD) return chord_rate(span);

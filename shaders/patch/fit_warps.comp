@@ -26,7 +26,8 @@ void main() {
     float previous_t, previous_step;
     for (uint i = 0; i <= SEGMENTS; ++i) {
         float t = clamp(warp_edges(uvec4(survey), vec4(float(i) / SEGMENTS)).x, 0, 1);
-        vec3 position = evaluate_patch(index, head, side_point(head, side, along_edge(head, side, uint(t * ONE)))).position;
+        vec3 position =
+            evaluate_patch(index, head, side_point(head, side, along_edge(head, side, uint(t * ONE)))).position;
         float step = t - previous_t;
         vec3 slope = (position - previous) / step;
         if (i >= 2) {
@@ -35,7 +36,9 @@ void main() {
             turn = max(turn - 2e-7 * length(position) / min(step, previous_step), 0);
             // The turn between a short step and a long one lies within the short one.
             float extent = 2 * step * previous_step / (step + previous_step);
-            vec3 zone = previous_t <= strip.x ? vec3(1, 0, 0) : 1 - previous_t <= strip.y ? vec3(0, 1, 0) : vec3(0, 0, 1);
+            vec3 zone = previous_t <= strip.x       ? vec3(1, 0, 0)
+                        : 1 - previous_t <= strip.y ? vec3(0, 1, 0)
+                                                    : vec3(0, 0, 1);
             mass += zone * sqrt(turn * extent);
             width += zone * (step + previous_step) / 2;
         }
@@ -48,7 +51,8 @@ void main() {
     // A displacement needs vertices everywhere.
     even = max(even, (drawn.x + drawn.y) * (DISPLACED ? 2 : 0.2));
     vec2 halves = even / 2 + drawn;
-    uint warp = drawn.x + drawn.y > 0.1 * even ? pack_warp(depths, drawn / halves, halves.x / (halves.x + halves.y)) : 0;
+    uint warp =
+        drawn.x + drawn.y > 0.1 * even ? pack_warp(depths, drawn / halves, halves.x / (halves.x + halves.y)) : 0;
 
     warps[slot] = warp;
     for (uint member = next_side(slot); member != slot; member = next_side(member)) warps[member] = warp;

@@ -66,8 +66,10 @@ vec2 displacement_gradient(Material material, vec2 uv, vec2 footprint) {
     vec2 texel = floor(position), t = position - texel;
     // The weights of a cubic B-spline and of its derivative.
     mat4 basis = mat4(1, 4, 1, 0, -3, 0, 3, 0, 3, -6, 3, 0, -1, 3, -3, 1) / 6;
-    vec4 across = basis * vec4(1, t.x, t.x * t.x, t.x * t.x * t.x), across_slope = basis * vec4(0, 1, 2 * t.x, 3 * t.x * t.x);
-    vec4 down = basis * vec4(1, t.y, t.y * t.y, t.y * t.y * t.y), down_slope = basis * vec4(0, 1, 2 * t.y, 3 * t.y * t.y);
+    vec4 across = basis * vec4(1, t.x, t.x * t.x, t.x * t.x * t.x),
+         across_slope = basis * vec4(0, 1, 2 * t.x, 3 * t.x * t.x);
+    vec4 down = basis * vec4(1, t.y, t.y * t.y, t.y * t.y * t.y),
+         down_slope = basis * vec4(0, 1, 2 * t.y, 3 * t.y * t.y);
     vec2 gradient = vec2(0);
     for (int row = 0; row < 4; ++row) {
         vec4 values = fetch_row(material, texel + vec2(0, row - 1), level);

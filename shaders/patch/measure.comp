@@ -49,7 +49,8 @@ vec3 second_difference(vec3 a, vec3 b, vec3 c) { return (a - b) + (c - b); }
 // The second derivatives along the normal, at the sample left of the newest and below it.
 vec3 hessian() {
     vec3 middle = positions[BACK(1, 1)];
-    vec3 left = positions[BACK(2, 1)], right = positions[BACK(0, 1)], below = positions[BACK(1, 2)], above = positions[BACK(1, 0)];
+    vec3 left = positions[BACK(2, 1)], right = positions[BACK(0, 1)], below = positions[BACK(1, 2)],
+         above = positions[BACK(1, 0)];
     vec3 up = unit_or(cross(unit_or(right - left, vec3(0)), above - below), normals[BACK(1, 1)]);
     float u = dot(up, second_difference(left, middle, right)), v = dot(up, second_difference(below, middle, above));
     float falling = dot(up, second_difference(positions[BACK(2, 0)], middle, positions[BACK(0, 2)]));
@@ -81,13 +82,15 @@ void note_hessian(vec3 form) {
         found.diagonals[i] = max(found.diagonals[i], abs(form.x * RATIOS[i] + form.z / RATIOS[i]) + 2 * abs(form.y));
 }
 
-// Notes the corners of the cell of second derivatives that ends at the newest, stretched to the borders that it is near.
+// Notes the corners of the cell of second derivatives that ends at the newest, stretched to the borders that it is
+// near.
 void note_bending(ivec2 at) {
     if (min(at.x, at.y) < 3 || triangle && at.x + at.y > STEPS + 2) return;
     vec3 origin = hessians[BACK(1, 1)], right = hessians[BACK(0, 1)] - origin, above = hessians[BACK(1, 0)] - origin;
     vec3 twist = triangle ? vec3(0) : hessians[0] - origin - right - above;
     vec2 low = -OUTREACH * vec2(equal(at, ivec2(3)));
-    vec2 high = triangle ? 1 - low.yx + (at.x + at.y == STEPS + 2 ? OUTREACH : 0) : 1 + OUTREACH * vec2(equal(at, ivec2(STEPS)));
+    vec2 high = triangle ? 1 - low.yx + (at.x + at.y == STEPS + 2 ? OUTREACH : 0)
+                         : 1 + OUTREACH * vec2(equal(at, ivec2(STEPS)));
     [[unroll]] for (int i = 0; i < 4; ++i) {
         vec2 t = triangle && i == 3 ? low : vec2(i % 2 == 0 ? low.x : high.x, i < 2 ? low.y : high.y);
         note_hessian(origin + right * t.x + above * t.y + twist * t.x * t.y);
@@ -98,11 +101,13 @@ void note_bending(ivec2 at) {
 // before it. `ends` are the side's corners.
 void note_side(vec4 side, int along, vec3 before, vec3 earlier, mat2x4 ends) {
     mat2x3 points = corner_positions * ends, end_normals = corner_normals * ends;
-    vec3 blend = end_normals[0] * distance(positions[0], points[1]) + end_normals[1] * distance(positions[0], points[0]);
+    vec3 blend =
+        end_normals[0] * distance(positions[0], points[1]) + end_normals[1] * distance(positions[0], points[0]);
     found.side_strays = max(found.side_strays, side * distance(unit_or(blend, normals[0]), normals[0]));
     if (along < 2) return;
 
-    float bend = length(cross(unit_or(positions[0] - earlier, vec3(0)), denoise(second_difference(earlier, before, positions[0]))));
+    float bend = length(
+        cross(unit_or(positions[0] - earlier, vec3(0)), denoise(second_difference(earlier, before, positions[0]))));
     float last = dot(found.last_side_bends, side);
     float beyond = along == 3 ? last + OUTREACH * (last - bend) : along == STEPS ? bend + OUTREACH * (bend - last) : 0;
     found.side_bends = max(found.side_bends, side * max(bend, beyond));
@@ -112,8 +117,10 @@ void note_side(vec4 side, int along, vec3 before, vec3 earlier, mat2x4 ends) {
 void note_sides(ivec2 at) {
     const vec4 A = vec4(1, 0, 0, 0), B = vec4(0, 1, 0, 0), C = vec4(0, 0, 1, 0), D = vec4(0, 0, 0, 1);
     if (at.y == 0 || at.y == STEPS && !triangle)
-        note_side(at.y == 0 ? A : C, at.x, positions[BACK(1, 0)], positions[BACK(2, 0)], at.y == 0 ? mat2x4(A, B) : mat2x4(D, C));
-    if (at.x == 0) note_side(triangle ? C : D, at.y, positions[BACK(0, 1)], positions[BACK(0, 2)], mat2x4(A, triangle ? C : D));
+        note_side(at.y == 0 ? A : C, at.x, positions[BACK(1, 0)], positions[BACK(2, 0)],
+                  at.y == 0 ? mat2x4(A, B) : mat2x4(D, C));
+    if (at.x == 0)
+        note_side(triangle ? C : D, at.y, positions[BACK(0, 1)], positions[BACK(0, 2)], mat2x4(A, triangle ? C : D));
     if (at.x + (triangle ? at.y : 0) == STEPS) {
         note_side(B, at.y, triangle ? positions[BACK(-1, 1)] : positions[BACK(0, 1)],
                   triangle ? positions[BACK(-2, 2)] : positions[BACK(0, 2)], mat2x4(B, C));
@@ -131,7 +138,8 @@ void note_extent(ivec2 at) {
     if (at.y == 0) return;
     found.step.y = max(found.step.y, moved(positions[BACK(0, 1)], normals[BACK(0, 1)]));
     // A surface's normals may be for shading only, so the cone must hold the cells' too.
-    vec3 beside = triangle || at.x == 0 ? positions[BACK(-1, 1)] - positions[BACK(0, 1)] : positions[0] - positions[BACK(1, 0)];
+    vec3 beside =
+        triangle || at.x == 0 ? positions[BACK(-1, 1)] - positions[BACK(0, 1)] : positions[0] - positions[BACK(1, 0)];
     vec3 cell = cross(unit_or(beside, vec3(0)), positions[0] - positions[BACK(0, 1)]);
     found.cell_tilt = max(found.cell_tilt, distance(unit_or(cell, found.axis), found.axis));
 }
@@ -164,7 +172,8 @@ vec2 quad_bends() {
     float mean = sqrt(aspect.x * aspect.y), ratio = mean / aspect.x, place = log2(ratio / RATIOS[0].x);
     vec2 weights = vec2(ratio, 1 / ratio);
     float diagonal = max(dot(found.high.xz, weights), -dot(found.low.xz, weights)) + 2 * most.y;
-    float tried = dot(found.diagonals[0], max(1 - abs(place - vec4(0, 1, 2, 3)), 0)) + dot(found.diagonals[1], max(1 - abs(place - vec4(4, 5, 6, 7)), 0));
+    float tried = dot(found.diagonals[0], max(1 - abs(place - vec4(0, 1, 2, 3)), 0)) +
+                  dot(found.diagonals[1], max(1 - abs(place - vec4(4, 5, 6, 7)), 0));
     if (place >= 0 && place <= 7) diagonal = min(diagonal, tried);
     // A twisted saddle bends most between an axis and a diagonal, where a stitch may run.
     return aspect * max(largest(most.xz / aspect) + most.y / (2 * mean), diagonal / mean);
@@ -180,7 +189,8 @@ Summary summarise() {
     summary.bend = triangle ? form_from_sides(max(triangle_bends(), sides.xyz)) : vec3(bend.x, 0, bend.y);
     summary.turn = triangle ? form_from_sides(found.side_strays.xyz) : vec3(turn.x, 0, turn.y);
     // The samples miss what lies between them, and a cell's normal lags half a cell behind the border's.
-    summary.sphere = vec4(found.centre, found.radius * 1.01 + (summary.bend.x + summary.bend.z + largest(found.side_bends)) / 4);
+    summary.sphere =
+        vec4(found.centre, found.radius * 1.01 + (summary.bend.x + summary.bend.z + largest(found.side_bends)) / 4);
     vec2 tilts = 2 * asin(min(vec2(found.tilt, found.cell_tilt) / 2, 1));
     summary.cone = vec4(found.axis, max(tilts.x, tilts.y * STEPS / (STEPS - 1)) * 1.05 + 0.01);
     // A warp leaves some step at least as long as an even one.
@@ -199,11 +209,14 @@ void main() {
 
     // The four corners and the centre come first, for what the grid is measured against.
     for (int i = -5; i < ROW * ROW; ++i) {
-        ivec2 at = i >= 0 ? ivec2(i % ROW, i / ROW) : ivec2(side_point(head, min(i + 5, corner_count(head) - 1), 0) / ONE) * STEPS;
+        ivec2 at = i >= 0 ? ivec2(i % ROW, i / ROW)
+                          : ivec2(side_point(head, min(i + 5, corner_count(head) - 1), 0) / ONE) * STEPS;
         vec2 point = i == -1 ? vec2(triangle ? 1 / 3.0 : 0.5) : vec2(at) / STEPS;
         SurfacePoint newest = evaluate_patch(index, head, warp_point(head, warp, to_fixed(head, point)));
-        [[unroll]] for (int k = WINDOW - 1; k > 0; --k) positions[k] = positions[k - 1], normals[k] = normals[k - 1];
-        [[unroll]] for (int k = hessians.length() - 1; k > 0; --k) hessians[k] = hessians[k - 1];
+        [[unroll]] for (int k = WINDOW - 1; k > 0; --k)
+            positions[k] = positions[k - 1], normals[k] = normals[k - 1];
+        [[unroll]] for (int k = hessians.length() - 1; k > 0; --k)
+            hessians[k] = hessians[k - 1];
         positions[0] = newest.position, normals[0] = newest.normal;
         if (i == -1) {
             corner_positions = mat4x3(positions[4], positions[3], positions[2], positions[1]);
@@ -221,5 +234,8 @@ void main() {
         note_extent(at);
     }
     Summary summary = summarise();
-    summaries[index] = mat4(summary.sphere, summary.cone, vec4(summary.bend, summary.speed.x), vec4(summary.turn, summary.speed.y));
+    // A triangle's warp is not even along slanting lines, and long chords stray more than the samples' short ones.
+    if (triangle && warp != uvec4(0)) summary.bend *= 1.3;
+    summaries[index] =
+        mat4(summary.sphere, summary.cone, vec4(summary.bend, summary.speed.x), vec4(summary.turn, summary.speed.y));
 }

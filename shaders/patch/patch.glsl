@@ -36,7 +36,9 @@ uint next_corner(uint slot) { return fetch(link_texels, slot / 4 * 3 + 1)[slot %
 uint feature_depths(uint slot) { return fetch(link_texels, slot / 4 * 3 + 2).x >> slot % 4 * 8 & 0xff; }
 uint material_of(uint index) { return fetch(link_texels, 3 * index + 2).y; }
 
-mat4x2 load_uvs(uint index) { return mat4x2(fetch_floats(uv_texels, 2 * index), fetch_floats(uv_texels, 2 * index + 1)); }
+mat4x2 load_uvs(uint index) {
+    return mat4x2(fetch_floats(uv_texels, 2 * index), fetch_floats(uv_texels, 2 * index + 1));
+}
 
 bool has(Patch head, uint flag) { return (head.flags & flag) != 0; }
 bool has(Patch head, uint flag, uint index) { return (head.flags & flag << index) != 0; }
@@ -91,7 +93,9 @@ Seal seal(uint index, Patch head, uvec2 at) {
 }
 
 // A step in the domain, as it is where a triangular patch has equal sides.
-vec2 in_true_shape(Patch head, vec2 step) { return has(head, PATCH_TRIANGLE) ? vec2(step.x + step.y / 2, step.y * sqrt(0.75)) : step; }
+vec2 in_true_shape(Patch head, vec2 step) {
+    return has(head, PATCH_TRIANGLE) ? vec2(step.x + step.y / 2, step.y * sqrt(0.75)) : step;
+}
 
 // The weights of a patch's corners at a point.
 vec4 corner_weights(Patch head, vec2 p) {

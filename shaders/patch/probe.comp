@@ -9,7 +9,8 @@ void main() {
     uint index = thread_index();
     if (index >= arguments.first) return;
     uvec4 request = requests[2 * index];
-    SurfacePoint point = surface_evaluate(FacePoint(request.x, request.y, request.z, request.w, uintBitsToFloat(requests[2 * index + 1].xy)));
+    SurfacePoint point = surface_evaluate(
+        FacePoint(request.x, request.y, request.z, request.w, uintBitsToFloat(requests[2 * index + 1].xy)));
     requests[2 * index] = floatBitsToUint(vec4(point.position, 0));
     requests[2 * index + 1] = floatBitsToUint(vec4(point.normal, 0));
 }

@@ -40,7 +40,8 @@ Relief relief_within(Material material, vec2 low, vec2 high) {
     vec2 range = vec2(1, 0);
     for (int i = 0; i < 9; ++i) {
         ivec2 texel = wrap_texel(material, floor(mix(low, high, vec2(i % 3, i / 3) / 2)), material.map_size);
-        uvec4 cell = texelFetch(relief_cells, ivec3(min(texel >> level, last_cell) + ivec2(left, 0), material.map_layer), 0);
+        uvec4 cell =
+            texelFetch(relief_cells, ivec3(min(texel >> level, last_cell) + ivec2(left, 0), material.map_layer), 0);
         errors = mat3x4(max(errors[0], unpackUnorm4x8(cell.x)), max(errors[1], unpackUnorm4x8(cell.y)),
                         max(errors[2], unpackUnorm4x8(cell.z)));
         range = vec2(min(range.x, unpackUnorm2x16(cell.w).x), max(range.y, unpackUnorm2x16(cell.w).y));
@@ -58,7 +59,8 @@ float longest_step(Relief relief, float error) {
     mat3x4 next = mat3x4(vec4(relief.errors[0].yzw, relief.errors[1].x), vec4(relief.errors[1].yzw, relief.errors[2].x),
                          vec4(relief.errors[2].yzw, relief.errors[2].w + 2));
     vec4 octaves = vec4(0);
-    for (int i = 0; i < 3; ++i) octaves += clamp((wanted - relief.errors[i]) / max(next[i] - relief.errors[i], 1e-6), 0, 1);
+    for (int i = 0; i < 3; ++i)
+        octaves += clamp((wanted - relief.errors[i]) / max(next[i] - relief.errors[i], 1e-6), 0, 1);
     return exp2(dot(octaves, vec4(1)) + max(wanted - next[2].w, 0));
 }
 

@@ -17,10 +17,13 @@ layout(set = 0, binding = BINDING_SUMMARIES + TEXELS) uniform utextureBuffer sum
 
 Summary load_summary(uint index) {
     vec4 bend = fetch_floats(summary_texels, 4 * index + 2), turn = fetch_floats(summary_texels, 4 * index + 3);
-    return Summary(fetch_floats(summary_texels, 4 * index), fetch_floats(summary_texels, 4 * index + 1), bend.xyz, turn.xyz, vec2(bend.w, turn.w));
+    return Summary(fetch_floats(summary_texels, 4 * index), fetch_floats(summary_texels, 4 * index + 1), bend.xyz,
+                   turn.xyz, vec2(bend.w, turn.w));
 }
 
 // A form is stored as its coefficients of u², 2uv and v².
-float measure(vec3 form, vec2 step) { return abs(dot(form, vec3(step.x * step.x, 2 * step.x * step.y, step.y * step.y))); }
+float measure(vec3 form, vec2 step) {
+    return abs(dot(form, vec3(step.x * step.x, 2 * step.x * step.y, step.y * step.y)));
+}
 
 #endif

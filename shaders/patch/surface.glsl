@@ -58,7 +58,8 @@ SurfacePoint evaluate_custom(uint index, Patch head, uvec2 at) {
     uvec2 from = side_point(head, corner, 0) / STEPS;
     uvec2 along = side_point(head, next, 0) / STEPS - from, across = side_point(head, last, 0) / STEPS - from;
     bool first_collapsed = has(head, PATCH_COLLAPSED, corner), second_collapsed = has(head, PATCH_COLLAPSED, last);
-    uvec2 steps[2] = uvec2[](along + (first_collapsed ? across : uvec2(0)), across + (second_collapsed ? along : uvec2(0)));
+    uvec2 steps[2] =
+        uvec2[](along + (first_collapsed ? across : uvec2(0)), across + (second_collapsed ? along : uvec2(0)));
 
     SurfacePoint result;
     vec3 first;

@@ -7,7 +7,8 @@ layout(location = 0) out vec4 color;
 vec3 studio(vec3 base, vec3 normal, vec3 sight) {
     const vec3 KEY = normalize(vec3(-0.45, 0.65, 0.6)), FILL = normalize(vec3(0.75, -0.1, 0.45));
     float key = max(dot(normal, KEY) * 0.85 + 0.15, 0), fill = max(dot(normal, FILL), 0), facing = dot(normal, sight);
-    vec3 light = vec3(1.0, 0.95, 0.88) * (key * key * 0.95) + vec3(0.12, 0.15, 0.21) * fill + vec3(0.05, 0.055, 0.07) * (1.4 + normal.y);
+    vec3 light = vec3(1.0, 0.95, 0.88) * (key * key * 0.95) + vec3(0.12, 0.15, 0.21) * fill +
+                 vec3(0.05, 0.055, 0.07) * (1.4 + normal.y);
 
     // Schlick's rational stand-in for a power, on the reflected ray.
     float mirror = max(2 * facing * dot(normal, KEY) - dot(sight, KEY), 0);
@@ -53,7 +54,8 @@ vec3 shade() {
     if (SHADING == SHADING_CURVATURE) return curvature_color(outward) * (0.6 + 0.4 * plain);
     if (SHADING == SHADING_LEVELS) return ramp(value / 7) * plain;
     if (SHADING == SHADING_ORDER) return ramp(value) * plain;
-    if (SHADING == SHADING_PATCHES) return (0.08 + 0.8 * fract((value + vktess_identity.y) * vec3(0.8192, 0.671, 0.5497))) * plain;
+    if (SHADING == SHADING_PATCHES)
+        return (0.08 + 0.8 * fract((value + vktess_identity.y) * vec3(0.8192, 0.671, 0.5497))) * plain;
     return studio(vktess_base_color(), normal, sight);
 }
 

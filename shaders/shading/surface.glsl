@@ -17,7 +17,8 @@ layout(set = 0, binding = BINDING_COLORS) uniform sampler2DArray color_maps;
 vec3 vktess_normal() {
     vec3 normal = unit_or(vktess_smooth_normal, vec3(0, 0, 1));
     // These shadings use the word that holds the instance's scale.
-    if (!DISPLACED || SHADING == SHADING_LEVELS || SHADING == SHADING_PATCHES || SHADING == SHADING_ORDER) return normal;
+    if (!DISPLACED || SHADING == SHADING_LEVELS || SHADING == SHADING_PATCHES || SHADING == SHADING_ORDER)
+        return normal;
     vec2 uv_x = dFdx(vktess_uv), uv_y = dFdy(vktess_uv);
     vec3 first = cross(dFdy(vktess_position), normal), second = cross(normal, dFdx(vktess_position));
     float area = dot(dFdx(vktess_position), first);

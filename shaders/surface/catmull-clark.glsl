@@ -14,9 +14,7 @@ uint enter_child(inout vec2 uv) {
     return far.y ? (far.x ? 2 : 3) : (far.x ? 1 : 0);
 }
 
-float reach(vec2 uv) {
-    return max(uv.x, uv.y);
-}
+float reach(vec2 uv) { return max(uv.x, uv.y); }
 
 // A span of a cubic B-spline is its chord plus, for each end, the second difference there times (1 - t)^3 / 6.
 // A sharp subdivision halves both that difference and the span, so sharpness s makes the factor
@@ -43,7 +41,8 @@ mat2x4 basis(float t, vec2 weights, vec2 slopes, bool is_cap) {
 
 mat4x3 load_row(Leaf leaf, uint row) {
     uvec4 points = leaf.block + table_vector(leaf.address + row);
-    return mat4x3(load_point(points.x).xyz, load_point(points.y).xyz, load_point(points.z).xyz, load_point(points.w).xyz);
+    return mat4x3(load_point(points.x).xyz, load_point(points.y).xyz, load_point(points.z).xyz,
+                  load_point(points.w).xyz);
 }
 
 // A point of one row's curve and its derivative. Taking `anchor` off first keeps the derivative precise.

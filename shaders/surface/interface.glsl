@@ -8,7 +8,8 @@
 //
 // A triangle has its corners at uv = (0,0), (1,0), (0,1) and a quad at (0,0), (1,0), (1,1), (0,1); `sector` is 0.
 // A face of five or more sides is a regular polygon, and the point lies in the triangle between corner `sector` at
-// (0,0), the next corner at (1,0) and the centre at (0,1). Both coordinates are multiples of 2^-24, so 1 - u - v is exact.
+// (0,0), the next corner at (1,0) and the centre at (0,1). Both coordinates are multiples of 2^-24, so 1 - u - v is
+// exact.
 struct FacePoint {
     uint face;
     uint first_corner; // of the face, among all the corners of the mesh

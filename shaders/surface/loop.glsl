@@ -13,9 +13,7 @@ uint enter_child(inout vec2 uv) {
     return child;
 }
 
-float reach(vec2 uv) {
-    return uv.x + uv.y;
-}
+float reach(vec2 uv) { return uv.x + uv.y; }
 
 // The Bézier points that belong to one corner: a third of the patch's 15.
 struct Third {
@@ -25,10 +23,8 @@ struct Third {
 // From the corner `v` and its neighbours, counter-clockwise from the next corner.
 Third third_of(vec3 v, vec3 a, vec3 b, vec3 c, vec3 d, vec3 e, vec3 f) {
     const float PART = 1.0 / 24.0;
-    return Third(PART * (12.0 * v + 2.0 * (a + b + c + d + e + f)),
-                 PART * (12.0 * v + 4.0 * a + 3.0 * (b + f) + c + e),
-                 PART * (12.0 * v + 4.0 * b + 3.0 * (a + c) + d + f),
-                 PART * (10.0 * v + 6.0 * (a + b) + c + f),
+    return Third(PART * (12.0 * v + 2.0 * (a + b + c + d + e + f)), PART * (12.0 * v + 4.0 * a + 3.0 * (b + f) + c + e),
+                 PART * (12.0 * v + 4.0 * b + 3.0 * (a + c) + d + f), PART * (10.0 * v + 6.0 * (a + b) + c + f),
                  PART * (8.0 * (v + a) + 4.0 * (b + f)));
 }
 
@@ -41,12 +37,11 @@ mat3 slopes_of(Third p, float a, float b, float c) {
 }
 
 mat4x3 load_four(uvec4 points) {
-    return mat4x3(load_point(points.x).xyz, load_point(points.y).xyz, load_point(points.z).xyz, load_point(points.w).xyz);
+    return mat4x3(load_point(points.x).xyz, load_point(points.y).xyz, load_point(points.z).xyz,
+                  load_point(points.w).xyz);
 }
 
-mat4x3 relative_to(vec3 anchor, mat4x3 points) {
-    return points - mat4x3(anchor, anchor, anchor, anchor);
-}
+mat4x3 relative_to(vec3 anchor, mat4x3 points) { return points - mat4x3(anchor, anchor, anchor, anchor); }
 
 mat3 patch_point(Leaf leaf, vec2 uv, out float size) {
     // Taking one of the points off all of them keeps the derivatives precise.
@@ -72,6 +67,4 @@ mat3 patch_point(Leaf leaf, vec2 uv, out float size) {
     return mat3(anchor + 0.25 * (slopes * at), slopes[1] - slopes[0], slopes[2] - slopes[0]);
 }
 
-SurfacePoint surface_evaluate(FacePoint at) {
-    return evaluate_node(root_node(at.face), at.uv);
-}
+SurfacePoint surface_evaluate(FacePoint at) { return evaluate_node(root_node(at.face), at.uv); }

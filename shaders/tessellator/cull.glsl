@@ -11,10 +11,13 @@ const float UNSEEN_COARSENING = 16;
 // How far inside the frustum the centre is.
 float clearance(vec4 sphere) {
     vec4 centre = vec4(sphere.xyz, 1);
-    return -largest(-(centre * mat4(frame.side_planes[0], frame.side_planes[1], frame.side_planes[2], frame.side_planes[3])));
+    return -largest(
+        -(centre * mat4(frame.side_planes[0], frame.side_planes[1], frame.side_planes[2], frame.side_planes[3])));
 }
 
-bool is_unseen(vec4 sphere) { return clearance(sphere) < -sphere.w || dot(frame.depth_plane, vec4(sphere.xyz, 1)) < -sphere.w; }
+bool is_unseen(vec4 sphere) {
+    return clearance(sphere) < -sphere.w || dot(frame.depth_plane, vec4(sphere.xyz, 1)) < -sphere.w;
+}
 
 // The least depth of any point of the sphere that is in view. It has a floor, below which f32 cannot tell pixels apart,
 // so an eye that touches the surface costs a bounded number of triangles.
@@ -36,7 +39,8 @@ Relief patch_relief(uint index, Patch head, vec2 low, vec2 high) {
     mat4x2 uvs = load_uvs(index);
     // The box of a whole triangle reaches beyond it, and so would its corner at (1, 1).
     vec2 far = has(head, PATCH_TRIANGLE) && high == vec2(1) && low == vec2(0) ? low : high;
-    vec2 a = to_texels(material, uvs * corner_weights(head, low)), b = to_texels(material, uvs * corner_weights(head, far));
+    vec2 a = to_texels(material, uvs * corner_weights(head, low)),
+         b = to_texels(material, uvs * corner_weights(head, far));
     vec2 c = to_texels(material, uvs * corner_weights(head, vec2(low.x, high.y)));
     vec2 d = to_texels(material, uvs * corner_weights(head, vec2(high.x, low.y)));
     return relief_within(material, min(min(a, b), min(c, d)), max(max(a, b), max(c, d)));

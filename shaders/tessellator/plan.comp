@@ -7,7 +7,8 @@
 
 void dispatch(uint command, uint threads) {
     uint groups = (threads + GROUP_SIZE - 1) / GROUP_SIZE;
-    state.dispatches[command] = uvec4(min(groups, GROUPS_PER_ROW), (groups + GROUPS_PER_ROW - 1) / GROUPS_PER_ROW, 1, 0);
+    state.dispatches[command] =
+        uvec4(min(groups, GROUPS_PER_ROW), (groups + GROUPS_PER_ROW - 1) / GROUPS_PER_ROW, 1, 0);
 }
 
 // For a pass over `count` tiles that fills the pyramid's base, and for the levels above it.
@@ -19,7 +20,8 @@ void dispatch_tiles(uint count) {
 
 // The current tiles become the parents of `count` new ones.
 void next_generation(uint count) {
-    state.parent_count = state.tile_count, state.tile_count = count, state.tile_base = frame.tile_capacity - state.tile_base;
+    state.parent_count = state.tile_count, state.tile_count = count,
+    state.tile_base = frame.tile_capacity - state.tile_base;
     dispatch(DISPATCH_PARENTS, state.parent_count);
     dispatch_tiles(count);
 }
@@ -52,11 +54,14 @@ void plan_fit(uvec4 total, bool last) {
     if (state.pending == 0) return;
     uint vertices = total.y + total.z;
     float excess = max(float(total.x) / frame.triangle_budget, float(vertices) / frame.vertex_capacity);
-    if (state.scale == 1) state.wanted_triangles = max(state.wanted_triangles, uint(min(excess * frame.triangle_budget, 4e9)));
+    if (state.scale == 1)
+        state.wanted_triangles = max(state.wanted_triangles, uint(min(excess * frame.triangle_budget, 4e9)));
     if (state.scale > 0 && (total.x > frame.triangle_budget || vertices > frame.vertex_capacity)) {
         // Rates that are cut off at MAX_RATE do not fall with the scale at first, so each try is bolder than the last.
         float shrink = inversesqrt(excess) * (state.choice == 0 ? 0.97 : 0.9);
-        state.scale = last ? 0 : state.scale * pow(shrink, 1 + state.choice * state.choice * 0.5) * (state.choice >= 3 ? 0.25 : 1);
+        state.scale =
+            last ? 0
+                 : state.scale * pow(shrink, 1 + state.choice * state.choice * 0.5) * (state.choice >= 3 ? 0.25 : 1);
         state.choice += 1;
         state.outcome |= OUTCOME_CAPPED | OUTCOME_STARVED;
         return;
@@ -79,7 +84,8 @@ void plan_draws(uint layers) {
         uint count = pyramid_total(queue / 4, state.tile_count)[queue % 4];
         uint indices = 3 * pattern_triangle_count(queue % 2 == 1, queue / 2);
         state.queue_starts[queue] = start;
-        state.queue_draws[queue] = TESSELLATOR == TESSELLATOR_HARDWARE ? DrawIndexed(1, count, 0, 0, 0) : DrawIndexed(indices, count, first_index, 0, 0);
+        state.queue_draws[queue] = TESSELLATOR == TESSELLATOR_HARDWARE ? DrawIndexed(1, count, 0, 0, 0)
+                                                                       : DrawIndexed(indices, count, first_index, 0, 0);
         start += count, first_index += indices;
     }
 }
@@ -103,7 +109,10 @@ void main() {
     switch (arguments.first) {
     case PLAN_SPLIT: plan_split(total); break;
     case PLAN_DESCEND: plan_descend(total); break;
-    case PLAN_START_FIT: state.choice = 0; dispatch_tiles(state.tile_count); break;
+    case PLAN_START_FIT:
+        state.choice = 0;
+        dispatch_tiles(state.tile_count);
+        break;
     case PLAN_FIT: plan_fit(total, false); break;
     case PLAN_LAST_FIT: plan_fit(total, true); break;
     case PLAN_DRAWS: plan_draws(arguments.second); break;

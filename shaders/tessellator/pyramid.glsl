@@ -1,6 +1,6 @@
-// A HistoPyramid (Dyken et al. 2009): counts at the base, and above them sums of PYRAMID_FAN_IN cells. It answers "where
-// does this element's output start?" and "whose output is this?" without atomics, so the order is the same every run.
-// Each cell has four counters, and there may be several layers.
+// A HistoPyramid (Dyken et al. 2009): counts at the base, and above them sums of PYRAMID_FAN_IN cells. It answers
+// "where does this element's output start?" and "whose output is this?" without atomics, so the order is the same every
+// run. Each cell has four counters, and there may be several layers.
 #ifndef PYRAMID_GLSL
 #define PYRAMID_GLSL
 #include "tessellator/state.glsl"
@@ -20,7 +20,8 @@ uint cells_at(uint level, uint count) {
 
 uvec4 sum_cells(uint layer, uint level, uint first, uint end) {
     uvec4 sum = uvec4(0);
-    for (uint cell = cell_index(layer, level, first), last = cell + (end - first); cell < last; ++cell) sum += fetch(pyramid_texels, cell);
+    for (uint cell = cell_index(layer, level, first), last = cell + (end - first); cell < last; ++cell)
+        sum += fetch(pyramid_texels, cell);
     return min(sum, PYRAMID_SATURATION);
 }
 

@@ -13,8 +13,8 @@
 
 // Of the patches on an edge that is not manifold, so many have a say.
 const uint MOST_SHARERS = 8;
-// A tile is rated by its nearest point, so one that is large for its depth is split until it wants only so many segments.
-// One that reaches out of the view is split a little early too, and then half of it may be culled.
+// A tile is rated by its nearest point, so one that is large for its depth is split until it wants only so many
+// segments. One that reaches out of the view is split a little early too, and then half of it may be culled.
 const float NEAR_SPLIT_RATE = 4, BORDER_SPLIT_RATE = 16;
 // Curvature grows without bound towards a pole, so a grid finer than this finds more of it than the summary's samples
 // did: slowly where one face too many meets, and about in step with the rate where more do.
@@ -51,7 +51,9 @@ Region whole_region(Site site, uint index, Patch head) {
     return Region(patch_sphere(index, site.instance, relief), relief, 15);
 }
 
-float extent_of(Patch head, vec2 step) { return max(largest(abs(step)), has(head, PATCH_TRIANGLE) ? abs(step.x + step.y) : 0); }
+float extent_of(Patch head, vec2 step) {
+    return max(largest(abs(step)), has(head, PATCH_TRIANGLE) ? abs(step.x + step.y) : 0);
+}
 
 // Fills in what a patch knows of a span. `step` leads from end to end before warping.
 void describe(inout Span span, Site site, uint index, Patch head, vec2 step, Region region) {
@@ -64,17 +66,22 @@ void describe(inout Span span, Site site, uint index, Patch head, vec2 step, Reg
     span.turn = measure(summary.turn, step);
     span.relief = region.relief;
     float edge_rate = sqrt(span.bend / (frame.tolerance * (METRIC == METRIC_CHORD ? 1 : span.pixel))) / span.extent;
-    if (has(head, PATCH_POLE * region.corners)) span.bend *= clamp(edge_rate * edge_rate / (POLE_RATE * POLE_RATE), 1, 256);
-    else if (has(head, PATCH_MILD_POLE) && region.corners != 0) span.bend *= max(edge_rate / MILD_POLE_RATE, 1);
+    float boost = has(head, PATCH_POLE * region.corners)              ? edge_rate * edge_rate / (POLE_RATE * POLE_RATE)
+                  : has(head, PATCH_MILD_POLE) && region.corners != 0 ? edge_rate / MILD_POLE_RATE
+                                                                      : 1;
+    // Where tiles split, so much is enough to make them; more would only be reported as capped.
+    float room = frame.split_rate < MAX_RATE ? 32 / (edge_rate * span.extent) : 16;
+    span.bend *= max(min(boost, room * room), 1);
     if (!DISPLACED) return;
 
     mat4x2 uvs = load_uvs(index);
     vec2 size = vec2(materials[material_of(index)].map_size);
     vec2 u = (uvs[1] - uvs[0]) * size, v = (uvs[2] - uvs[0]) * size;
     // The map's errors hold for a square cell with its diagonals, however it is turned.
-    span.texels = has(head, PATCH_TRIANGLE) ? length(u * step.x + v * step.y)
-        : max(abs(step.x) * max(length(u), length((uvs[2] - uvs[3]) * size)),
-              abs(step.y) * max(length((uvs[3] - uvs[0]) * size), length((uvs[2] - uvs[1]) * size)));
+    span.texels = has(head, PATCH_TRIANGLE)
+                      ? length(u * step.x + v * step.y)
+                      : max(abs(step.x) * max(length(u), length((uvs[2] - uvs[3]) * size)),
+                            abs(step.y) * max(length((uvs[3] - uvs[0]) * size), length((uvs[2] - uvs[1]) * size)));
     if (load_warp(index) != uvec4(0)) span.texels *= 1.5;
     span.relief.errors += log2(stretch);
 }
@@ -84,7 +91,8 @@ bool comes_before(vec3 a, vec3 b) { return a.x != b.x ? a.x < b.x : a.y != b.y ?
 // What a side wants: x in its own direction, and y if it ran in the direction that bends most. z is 1 over the rate at
 // which it is split early, or 0, and w is 1 if any of it is in view.
 vec4 rate_side(Site site, Tile tile, uint side, bool root, inout Span span) {
-    uvec2 a = corner_point(tile.corners[side]), b = corner_point(tile.corners[next_corner(tile, side)]), middle = (a + b) / 2;
+    uvec2 a = corner_point(tile.corners[side]), b = corner_point(tile.corners[next_corner(tile, side)]),
+          middle = (a + b) / 2;
 
     // If the side lies on an edge, its place in the edge's direction.
     uvec2 place = find_side(site.head, middle);
@@ -112,7 +120,8 @@ vec4 rate_side(Site site, Tile tile, uint side, bool root, inout Span span) {
             uvec4 warp = load_warp(index);
             vec2 reach = vec2(largest(abs(step)) / 2);
             vec2 low = to_unit(warp_point(head, warp, to_fixed(head, centre - reach)));
-            vec2 high = WARPED && warp != uvec4(0) ? to_unit(warp_point(head, warp, to_fixed(head, centre + reach))) : min(centre + reach, 1);
+            vec2 high = WARPED && warp != uvec4(0) ? to_unit(warp_point(head, warp, to_fixed(head, centre + reach)))
+                                                   : min(centre + reach, 1);
             centre = to_unit(warp_point(head, warp, middle));
             region = region_round(site, index, head, min(low, centre), max(high, centre), centre, span.points[2]);
         }
@@ -128,9 +137,13 @@ vec4 rate_side(Site site, Tile tile, uint side, bool root, inout Span span) {
         bool near = frame.eye.w != 0 && 2 * region.sphere.w > nearest_depth(region.sphere, site.instance);
         // Metrics that take samples look at the span alone, so what is out of view is coarsened here.
         if (metric_takes_samples() && !seen) rate = widest = rate / sqrt(UNSEEN_COARSENING);
-        float early = METRIC == METRIC_UNIFORM || !seen ? 0 : near ? 1 / NEAR_SPLIT_RATE : straddles ? 1 / BORDER_SPLIT_RATE : 0;
+        float early = METRIC == METRIC_UNIFORM || !seen ? 0
+                      : near                            ? 1 / NEAR_SPLIT_RATE
+                      : straddles                       ? 1 / BORDER_SPLIT_RATE
+                                                        : 0;
         // That keeps a pole's high rate to a small tile.
-        if (!metric_takes_samples() && METRIC != METRIC_UNIFORM && has(head, PATCH_POLE * region.corners)) early = max(early, 1 / BORDER_SPLIT_RATE);
+        if (!metric_takes_samples() && METRIC != METRIC_UNIFORM && has(head, PATCH_POLE * region.corners))
+            early = max(early, 1 / BORDER_SPLIT_RATE);
         wanted = max(wanted, vec4(rate, widest, early, seen));
         if (!on_edge || (member = next_side(member)) == owner) break;
     }
@@ -139,14 +152,21 @@ vec4 rate_side(Site site, Tile tile, uint side, bool root, inout Span span) {
 
 // A cell that leans has one long diagonal, and the stitching may cut along it. This is how much finer it must be.
 float allowance_for_skew(Tile tile, Patch head) {
-    // A triangle's stitches, and the tessellation stage's rings, have edges a little longer than a cell's.
-    bool stitched = TESSELLATOR == TESSELLATOR_AUTO || TESSELLATOR == TESSELLATOR_HARDWARE;
-    if (is_triangle(tile)) return !stitched ? 1 : DISPLACED || TESSELLATOR == TESSELLATOR_HARDWARE ? 1.2 : 1.08;
+    if (is_triangle(tile)) {
+        // Stitches, and the tessellation stage's rings, have edges a little longer than a cell's. A key's edges run in
+        // every direction.
+        if (TESSELLATOR == TESSELLATOR_AUTO) return !DISPLACED ? 1.08 : has(head, PATCH_TRIANGLE) ? 1.25 : 1.7;
+        if (TESSELLATOR == TESSELLATOR_HARDWARE) return 1.2;
+        return has(head, PATCH_TRIANGLE) ? 1.1 : 1;
+    }
     float lean = 0;
     [[unroll]] for (uint side = 0; side < 4; ++side) {
-        vec2 a = normalize(in_true_shape(head, side_step(tile, side))), b = normalize(in_true_shape(head, side_step(tile, (side + 1) % 4)));
+        vec2 a = normalize(in_true_shape(head, side_step(tile, side))),
+             b = normalize(in_true_shape(head, side_step(tile, (side + 1) % 4)));
         lean = max(lean, abs(dot(a, b)));
     }
+    // A height map's errors count a side at 45 degrees as no longer than a straight one, so the two add up in full.
+    if (DISPLACED && lean > 0.1) return min(1 + lean * sqrt(2.0), 2);
     // A triangular patch's summary allows for no diagonal at all, only for a triangle's middle.
     return sqrt((1 + lean) * (has(head, PATCH_TRIANGLE) ? 1.5 : 1));
 }
@@ -167,11 +187,15 @@ void rate_inside(inout Tile tile, Site site, Region own, float beside) {
             if (SURVEYED) smooth_rate = max(smooth_rate, metric_rate(span));
         }
         if (METRIC != METRIC_UNIFORM) rates *= allowance_for_skew(tile, site.head);
+        // The sides' regions cover the tile, and they share its summary. So if it asks for far more, its sphere is loose.
+        if (TESSELLATOR == TESSELLATOR_AUTO && !DISPLACED) rates = min(rates, 2 * largest(abs(tile.sides)));
         if (SURVEYED) {
             float grid = frame.split_rate, rate = largest(rates);
-            bool in_doubt = rate > grid && rate <= grid * SURVEY_STEPS && smooth_rate <= grid && grid <= LARGEST_SURVEYED_GRID;
+            bool in_doubt =
+                rate > grid && rate <= grid * SURVEY_STEPS && smooth_rate <= grid && grid <= LARGEST_SURVEYED_GRID;
             float error = survey(site, tile, in_doubt ? int(grid) : 0) * site.instance.stretch + bend / (grid * grid);
-            if (in_doubt && error <= frame.tolerance * (METRIC == METRIC_CHORD ? 1 : span.pixel)) rates = min(rates, grid);
+            if (in_doubt && error <= frame.tolerance * (METRIC == METRIC_CHORD ? 1 : span.pixel))
+                rates = min(rates, grid);
         }
         if (any(greaterThan(rates, max(most, 1))) && !is_unseen(own.sphere)) tile.item |= TILE_CAPPED;
         rates = min(min(rates, most), 6e4);
@@ -206,12 +230,14 @@ void rate_tile(inout Tile tile, bool root, float split_rate) {
         if (metric_takes_samples() || !root) {
             Vertex vertex = make_vertex(site, at, SHARED_VERTEX);
             [[unroll]] for (uint i = 0; i < 5; ++i) {
-                if (turn == 0 || samples == 1 || i == sample_index) span.points[i] = vertex.position, span.normals[i] = vertex.normal;
+                if (turn == 0 || samples == 1 || i == sample_index)
+                    span.points[i] = vertex.position, span.normals[i] = vertex.normal;
             }
         }
         if (turn == 0) {
             vec2 centre = to_unit(warp_point(site.head, site.warp, at));
-            own = root ? whole_region(site, site.index, site.head) : region_round(site, site.index, site.head, low, high, centre, span.points[2]);
+            own = root ? whole_region(site, site.index, site.head)
+                       : region_round(site, site.index, site.head, low, high, centre, span.points[2]);
             if (is_culled(site, own.sphere, own.relief)) tile.item |= TILE_CULLED;
             if (has(tile, TILE_CULLED)) return;
             continue;
@@ -222,7 +248,8 @@ void rate_tile(inout Tile tile, bool root, float split_rate) {
             float most = frame.max_rate * extent_of(site.head, side_step(tile, side));
             if (metric_takes_samples() && comes_before(span.points[4], span.points[0])) {
                 span.points = vec3[](span.points[4], span.points[3], span.points[2], span.points[1], span.points[0]);
-                span.normals = vec3[](span.normals[4], span.normals[3], span.normals[2], span.normals[1], span.normals[0]);
+                span.normals =
+                    vec3[](span.normals[4], span.normals[3], span.normals[2], span.normals[1], span.normals[0]);
             }
             vec4 wanted = rate_side(site, tile, side, root, span);
             if (wanted.x > max(most, 1) && wanted.w > 0) tile.item |= TILE_CAPPED;
@@ -238,10 +265,12 @@ void rate_tile(inout Tile tile, bool root, float split_rate) {
     }
     rate_inside(tile, site, own, root ? 0 : beside);
 
-    if (TESSELLATOR == TESSELLATOR_RECURSIVE && frame.splats != 0 && largest(tile.sides) <= 1 && largest(-tile.sides) <= 0) {
+    if (TESSELLATOR == TESSELLATOR_RECURSIVE && frame.splats != 0 && largest(tile.sides) <= 1 &&
+        largest(-tile.sides) <= 0) {
         float pixels = 2 * own.sphere.w / (frame.pixel * nearest_depth(own.sphere, site.instance));
         // A splat has no rates, so their place holds its radius.
-        if (pixels < LARGEST_SPLAT) tile.item |= TILE_SPLAT, tile.inside = vec2(own.sphere.w / frame.model_radius * 1024, 0);
+        if (pixels < LARGEST_SPLAT)
+            tile.item |= TILE_SPLAT, tile.inside = vec2(own.sphere.w / frame.model_radius * 1024, 0);
     }
 }
 

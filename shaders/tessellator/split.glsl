@@ -13,7 +13,8 @@ uvec3 split_entry(Tile tile) {
     uint mask = uint(dot(vec4(lessThan(tile.sides, vec4(0))), vec4(1, 2, 4, 8))) + (is_triangle(tile) ? 16 : 0);
     // Selected and not indexed: some drivers put an indexed constant array in slow memory.
     uvec3 entry = uvec3(0);
-    [[unroll]] for (uint i = 0; i < 24; ++i) entry = i == mask ? SPLITS[i] : entry;
+    [[unroll]] for (uint i = 0; i < 24; ++i)
+        entry = i == mask ? SPLITS[i] : entry;
     return entry;
 }
 
@@ -26,7 +27,8 @@ uint split_point(Tile tile, uint point) {
     uint side = point % 4;
     if (point < 4) return tile.corners[side];
     if (point < 8) return halfway(tile.corners[side], tile.corners[next_corner(tile, side)]);
-    uvec2 sum = corner_point(tile.corners.x) + corner_point(tile.corners.y) + corner_point(tile.corners.z) + corner_point(tile.corners.w);
+    uvec2 sum = corner_point(tile.corners.x) + corner_point(tile.corners.y) + corner_point(tile.corners.z) +
+                corner_point(tile.corners.w);
     return point == 8 ? corner_at(sum / 4) : NO_CORNER;
 }
 
@@ -36,7 +38,8 @@ Tile child_of(Tile tile, uint child) {
     uvec3 entry = split_entry(tile);
     uvec4 points = uvec4(entry[child / 2] >> child % 2 * 16) >> uvec4(0, 4, 8, 12) & 15;
     uvec4 ends = points.w == 15 ? points.yzxw : points.yzwx;
-    Tile made = Tile(uvec4(0), (tile.item | TILE_FRESH) ^ (entry.z >> 16 + child & 1) * TILE_CLOCKWISE, vec4(0), vec2(0));
+    Tile made =
+        Tile(uvec4(0), (tile.item | TILE_FRESH) ^ (entry.z >> 16 + child & 1) * TILE_CLOCKWISE, vec4(0), vec2(0));
     [[unroll]] for (uint i = 0; i < 4; ++i) {
         made.corners[i] = split_point(tile, points[i]);
         if (max(points[i], ends[i]) >= 4) continue;

@@ -10,7 +10,9 @@ const bool PATTERNS = TESSELLATOR == TESSELLATOR_INSTANCED || TESSELLATOR == TES
 
 uvec4 output_of(Tile tile) {
     if (has(tile, TILE_SPLAT)) return uvec4(0, 0, 1, 0);
-    float finest = TESSELLATOR == TESSELLATOR_RECURSIVE ? 1 : SPACING == SPACING_FRACTIONAL_ODD ? MAX_RATE - 1 : MAX_RATE;
+    float finest = TESSELLATOR == TESSELLATOR_RECURSIVE ? 1
+                   : SPACING == SPACING_FRACTIONAL_ODD  ? MAX_RATE - 1
+                                                        : MAX_RATE;
     // A leaf's inside has no say: it is bounded through its sides.
     float wanted = max(largest(abs(tile.sides)), TESSELLATOR == TESSELLATOR_RECURSIVE ? 0 : largest(tile.inside));
     uint capped = uint(has(tile, TILE_CAPPED) || wanted > finest);
@@ -18,7 +20,8 @@ uvec4 output_of(Tile tile) {
     if (HARDWARE) return uvec4(hardware_triangle_count(tile), 0, 0, capped);
     if (PATTERNS) {
         uint level = pattern_level(tile);
-        return uvec4(pattern_triangle_count(is_triangle(tile), level), pattern_vertex_count(is_triangle(tile), level), 0, capped);
+        return uvec4(pattern_triangle_count(is_triangle(tile), level), pattern_vertex_count(is_triangle(tile), level),
+                     0, capped);
     }
     Grid grid = make_grid(tile);
     return uvec4(triangle_count(grid), vertex_count(grid), 0, capped);

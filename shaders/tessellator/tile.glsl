@@ -32,14 +32,18 @@ layout(set = 0, binding = BINDING_TILES, std430) WRITTEN_BY_COMPUTE buffer Tiles
 layout(set = 0, binding = BINDING_TILES + TEXELS) uniform utextureBuffer tile_texels;
 
 PackedTile pack_tile(Tile tile) {
-    return PackedTile(tile.corners, uvec4(tile.item, packHalf2x16(tile.sides.xy), packHalf2x16(tile.sides.zw), packHalf2x16(tile.inside)));
+    return PackedTile(tile.corners, uvec4(tile.item, packHalf2x16(tile.sides.xy), packHalf2x16(tile.sides.zw),
+                                          packHalf2x16(tile.inside)));
 }
 
 Tile unpack_tile(PackedTile words) {
-    return Tile(words.corners, words.rest.x, vec4(unpackHalf2x16(words.rest.y), unpackHalf2x16(words.rest.z)), unpackHalf2x16(words.rest.w));
+    return Tile(words.corners, words.rest.x, vec4(unpackHalf2x16(words.rest.y), unpackHalf2x16(words.rest.z)),
+                unpackHalf2x16(words.rest.w));
 }
 
-Tile fetch_tile(uint place) { return unpack_tile(PackedTile(fetch(tile_texels, 2 * place), fetch(tile_texels, 2 * place + 1))); }
+Tile fetch_tile(uint place) {
+    return unpack_tile(PackedTile(fetch(tile_texels, 2 * place), fetch(tile_texels, 2 * place + 1)));
+}
 Tile load_tile(uint index) { return fetch_tile(state.tile_base + index); }
 Tile load_parent(uint index) { return fetch_tile(frame.tile_capacity - state.tile_base + index); }
 
@@ -91,7 +95,8 @@ uvec2 point_on_side(Tile tile, uint side, uint fraction) {
 
 // A point strictly inside, by the tile's own coordinates, which are like a patch's.
 uvec2 point_inside(Tile tile, vec2 p) {
-    vec2 a = vec2(corner_point(tile.corners.x)), b = vec2(corner_point(tile.corners.y)), c = vec2(corner_point(tile.corners.z));
+    vec2 a = vec2(corner_point(tile.corners.x)), b = vec2(corner_point(tile.corners.y)),
+         c = vec2(corner_point(tile.corners.z));
     if (is_triangle(tile)) return uvec2(a + (b - a) * p.x + (c - a) * p.y);
     return uvec2(mix(mix(a, b, p.x), mix(vec2(corner_point(tile.corners.w)), c, p.x), p.y));
 }

@@ -137,9 +137,9 @@ impl<'a> Offscreen<'a> {
                 _ => room.saturating_mul(3),
             };
             part.options.budget = budget.min(part.most_triangles);
+            let renderer = &mut self.renderer;
             // SAFETY: the buffer is recording, and runs at once.
-            self.queue
-                .run(|commands| unsafe { self.renderer.reconfigure(commands.handle, part.model, &part.options) })?;
+            self.queue.run(|commands| unsafe { renderer.reconfigure(commands.handle, part.model, &part.options) })?;
             grown = true;
         }
         Ok(grown)

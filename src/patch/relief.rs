@@ -52,14 +52,14 @@ impl Heights<'_> {
         self.map.values[(wrap(y, height) * width + wrap(x, width)) as usize]
     }
 
-    /// How far the texel is from the middles of the four chords that reach `half` texels to either side.
+    /// How far the texel is from the middles of the chords that reach `half` texels to either side. A twisted saddle
+    /// bends most between an axis and a diagonal, so those directions are tried too.
     fn sag(&self, x: i32, y: i32, half: i32) -> f32 {
-        let chord = |(dx, dy): (i32, i32)| (self.at(x - dx, y - dy) + self.at(x + dx, y + dy)) / 2.0;
-        let value = self.at(x, y);
-        [(half, 0), (0, half), (half, half), (half, -half)]
-            .map(|reach| (chord(reach) - value).abs())
-            .into_iter()
-            .fold(0.0, f32::max)
+        let (value, between) = (self.at(x, y), half / 2);
+        let sag = |&(dx, dy): &(i32, i32)| ((self.at(x - dx, y - dy) + self.at(x + dx, y + dy)) / 2.0 - value).abs();
+        let main = [(half, 0), (0, half), (half, half), (half, -half)];
+        let slanted = [(half, between), (half, -between), (between, half), (-between, half)];
+        main.iter().chain(slanted.iter().filter(|_| between > 0)).map(sag).fold(0.0, f32::max)
     }
 
     /// For the texels `xs` by `ys`.

@@ -9,8 +9,8 @@
 // The function moves one point of the model's surface; a height map, if there is one, is applied afterwards. It may
 // use 32-bit arithmetic, branches, loops and constant tables, but no buffer, image or built-in variable.
 //
-// The result is sealed whatever the function does. It keeps to the tolerance if the function is smooth within each face,
-// continuous from face to face, and has no wave shorter than a face: its bending is measured from samples.
+// The result is sealed whatever the function does. It keeps to the tolerance if the function is smooth within each
+// face, continuous from face to face, and has no wave shorter than a face: its bending is measured from samples.
 #ifndef VKTESS_SURFACE_GLSL
 #define VKTESS_SURFACE_GLSL
 
@@ -22,7 +22,8 @@ struct VktessPoint {
     uint face;
     uint sides;
     // A triangle has its corners at domain = (0,0), (1,0), (0,1) and a quad at (0,0), (1,0), (1,1), (0,1); `sector` is
-    // then 0. In a larger face the point lies between corner `sector` at (0,0), the next at (1,0) and the centre at (0,1).
+    // then 0. In a larger face the point lies between corner `sector` at (0,0), the next at (1,0) and the centre at
+    // (0,1).
     uint sector;
     vec2 domain;
     vec4 parameters[8]; // from `Renderer::set_parameters`; zero until then
@@ -50,7 +51,8 @@ layout(location = 1) out vec3 vktess_out_normal;
 
 void main() {
     VktessPoint point = VktessPoint(
-        vktess_in_position, vktess_in_normal, vktess_in_uv, vktess_in_face.x, vktess_in_face.y, vktess_in_face.z, vktess_in_domain,
+        vktess_in_position, vktess_in_normal, vktess_in_uv, vktess_in_face.x, vktess_in_face.y, vktess_in_face.z,
+        vktess_in_domain,
         vec4[](vktess_in_0, vktess_in_1, vktess_in_2, vktess_in_3, vktess_in_4, vktess_in_5, vktess_in_6, vktess_in_7));
     vec3 normal = vec3(0);
     vktess_out_position = vktess_surface(point, normal);

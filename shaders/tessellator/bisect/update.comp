@@ -4,14 +4,17 @@
 #include "tessellator/bisect/key.glsl"
 #include "tessellator/pyramid.glsl"
 
-bool too_coarse(Tile tile) { return !has(tile, TILE_CULLED) && tile.inside.x > frame.split_rate * state.key_coarsening; }
+bool too_coarse(Tile tile) {
+    return !has(tile, TILE_CULLED) && tile.inside.x > frame.split_rate * state.key_coarsening;
+}
 
 void write_successors(uint index) {
     // The plan has already swapped the halves.
     uvec2 key = keys[frame.tile_capacity / 2 - state.key_base + index];
     uvec4 counts = pyramid[index];
     uint place = state.key_base + pyramid_before(index)[state.choice];
-    if (counts[state.choice] == 2) keys[place] = uvec2(key.x & KEY_ROOT, 2 * key.y), keys[place + 1] = uvec2(key.x & KEY_ROOT, 2 * key.y + 1);
+    if (counts[state.choice] == 2)
+        keys[place] = uvec2(key.x & KEY_ROOT, 2 * key.y), keys[place + 1] = uvec2(key.x & KEY_ROOT, 2 * key.y + 1);
     if (counts[state.choice] == 1) keys[place] = uvec2(key.x, key.y >> counts.w);
 }
 
@@ -41,7 +44,10 @@ void main() {
     for (uint i = 0; i < (step == KEYS_VOTE_SPLITS ? 3 : step == KEYS_COUNT ? 4 : 6); ++i) {
         uint corner = tile.corners[i % 3];
         uint box = ballot_box(tile.item & TILE_ITEM, i < 3 ? halfway(corner, tile.corners[(i + 1) % 3]) : corner);
-        if (i < 3) middles[i] = box; else corners[i - 3] = box;
+        if (i < 3)
+            middles[i] = box;
+        else
+            corners[i - 3] = box;
     }
     if (step == KEYS_VOTE_SPLITS) {
         bool wants = (too_coarse(tile) || (key.x & KEY_PUSHED) != 0) && findMSB(key.y) < DEEPEST_KEY;
@@ -51,9 +57,11 @@ void main() {
         return;
     }
 
-    bool pushed = ((votes[middles.x] | votes[middles.z]) & VOTE_WANT) != 0, wanted = (votes[middles.y] & VOTE_WANT) != 0;
+    bool pushed = ((votes[middles.x] | votes[middles.z]) & VOTE_WANT) != 0,
+         wanted = (votes[middles.y] & VOTE_WANT) != 0;
     if (step == KEYS_VOTE_MERGES) {
-        if (key.y == 1 || pushed || wanted || too_coarse(load_tile(state.tile_count + index))) atomicOr(votes[corners.x], VOTE_KEEP);
+        if (key.y == 1 || pushed || wanted || too_coarse(load_tile(state.tile_count + index)))
+            atomicOr(votes[corners.x], VOTE_KEEP);
         atomicOr(votes[corners.y], VOTE_KEEP), atomicOr(votes[corners.z], VOTE_KEEP);
         return;
     }
@@ -61,7 +69,8 @@ void main() {
     // A key that is still too coarse is drawn with a finer pattern, so the bound holds while the keys catch up. Between
     // keys that are content, a side needs no more than their grid.
     uvec3 side_votes = uvec3(votes[middles.x], votes[middles.y], votes[middles.z]);
-    tile.sides.xyz = mix(tile.sides.xyz, min(tile.sides.xyz, frame.split_rate), equal(side_votes & VOTE_FINE, uvec3(0)));
+    tile.sides.xyz =
+        mix(tile.sides.xyz, min(tile.sides.xyz, frame.split_rate), equal(side_votes & VOTE_FINE, uvec3(0)));
     tiles[index] = pack_tile(tile);
 
     bool splits = wanted && (votes[middles.y] & VOTE_LEG) == 0, merges = (votes[corners.x] & VOTE_KEEP) == 0;

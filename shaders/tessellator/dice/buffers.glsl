@@ -6,7 +6,9 @@
 // The word after each position is the vertex's tile.
 layout(set = 0, binding = BINDING_POSITIONS, std430) writeonly buffer Positions { uvec4 out_positions[]; };
 layout(set = 0, binding = BINDING_NORMALS, std430) writeonly buffer Normals { uvec2 out_normals[]; };
-layout(set = 0, binding = BINDING_DISPLACED_NORMALS, std430) writeonly buffer DisplacedNormals { uvec2 out_displaced_normals[]; };
+layout(set = 0, binding = BINDING_DISPLACED_NORMALS, std430) writeonly buffer DisplacedNormals {
+    uvec2 out_displaced_normals[];
+};
 layout(set = 0, binding = BINDING_UVS, std430) writeonly buffer Uvs { vec2 out_uvs[]; };
 layout(set = 0, binding = BINDING_INDICES, std430) writeonly buffer Indices { uint out_indices[]; };
 
@@ -19,7 +21,8 @@ void store_vertex(uint index, uint tile, vec3 position, vec3 normal, vec2 uv) {
 }
 
 void store_triangle(uint index, uvec3 vertices) {
-    out_indices[3 * index] = vertices.x, out_indices[3 * index + 1] = vertices.y, out_indices[3 * index + 2] = vertices.z;
+    out_indices[3 * index] = vertices.x, out_indices[3 * index + 1] = vertices.y,
+                    out_indices[3 * index + 2] = vertices.z;
 }
 
 #endif

@@ -19,7 +19,8 @@ void main() {
     tile = right_side_out(tile, site.instance);
     // A quad that is one cell is cut from corner 1 to corner 3, which should be the shorter way.
     vec2 a = in_true_shape(site.head, side_step(tile, 0)), b = in_true_shape(site.head, side_step(tile, 1));
-    if (!PATTERNS && !is_triangle(tile) && length(a + b) < length(b + in_true_shape(site.head, side_step(tile, 2)))) tile = turned(tile);
+    if (!PATTERNS && !is_triangle(tile) && length(a + b) < length(b + in_true_shape(site.head, side_step(tile, 2))))
+        tile = turned(tile);
     bool splat = TESSELLATOR == TESSELLATOR_RECURSIVE && has(tile, TILE_SPLAT);
     uint level = pattern_level(tile), first_triangle = slots[2 * index], first_vertex = slots[2 * index + 1];
     Grid grid;
@@ -27,8 +28,9 @@ void main() {
 
     int vertices = splat ? 1 : PATTERNS ? int(pattern_vertex_count(is_triangle(tile), level)) : vertex_count(grid);
     for (int i = lane; i < vertices; i += lanes) {
-        uvec2 at = splat ? point_inside(tile, vec2(is_triangle(tile) ? 1 / 3.0 : 0.5))
-                 : PATTERNS ? pattern_point(tile, level, i) : grid_point(tile, grid, i);
+        uvec2 at = splat      ? point_inside(tile, vec2(is_triangle(tile) ? 1 / 3.0 : 0.5))
+                   : PATTERNS ? pattern_point(tile, level, i)
+                              : grid_point(tile, grid, i);
         Vertex vertex = make_vertex(site, at, FOR_HOST ? FULL_VERTEX : DRAWN_VERTEX);
         store_vertex(first_vertex + i, index, vertex.position, vertex.normal, vertex.uv);
         if (FOR_HOST && DISPLACED) out_displaced_normals[first_vertex + i] = pack_normal(vertex.displaced_normal);
@@ -37,7 +39,8 @@ void main() {
 
     if (PATTERNS) {
         for (int i = lane; i < pattern_triangle_count(is_triangle(tile), level); i += lanes)
-            store_triangle(first_triangle + i, first_vertex + (is_triangle(tile) ? triangular_cell(i) : square_cell(i, 1 << level)));
+            store_triangle(first_triangle + i,
+                           first_vertex + (is_triangle(tile) ? triangular_cell(i) : square_cell(i, 1 << level)));
         return;
     }
     for (int side = 0; side < 4; ++side) {

@@ -51,28 +51,33 @@ uvec2 grid_point(Tile tile, Grid grid, int vertex) {
         return point_on_side(tile, side, side_fraction(vertex - grid.starts[side], grid.sides[side]));
     }
     // A quad's rows run up from side 0, and a triangle's down from its apex.
-    int index = vertex - grid.border, row = is_triangle(tile) ? triangular_row(index) : quotient(index, grid.inside.x - 1);
-    ivec2 at = is_triangle(tile) ? ivec2(index - row * (row + 1) / 2, grid.inside.x - 3 - row) : ivec2(index - row * (grid.inside.x - 1), row);
+    int index = vertex - grid.border,
+        row = is_triangle(tile) ? triangular_row(index) : quotient(index, grid.inside.x - 1);
+    ivec2 at = is_triangle(tile) ? ivec2(index - row * (row + 1) / 2, grid.inside.x - 3 - row)
+                                 : ivec2(index - row * (grid.inside.x - 1), row);
     return point_inside(tile, vec2(at + 1) / vec2(grid.inside));
 }
 
 // The triangles between a run of the border and a chain of vertices to its left: one for each segment of either.
 struct Strip {
-    ivec2 outer; // the first vertex, and the segments
-    ivec4 inner; // the first vertex, the segments, the step to the next vertex, and how much each step grows
-    ivec3 pace;  // the rates of the two chains, and the inner one's head start, in units of 1 / (2 x y)
+    ivec2 outer;   // the first vertex, and the segments
+    ivec4 inner;   // the first vertex, the segments, the step to the next vertex, and how much each step grows
+    ivec3 pace;    // the rates of the two chains, and the inner one's head start, in units of 1 / (2 x y)
     ivec2 clipped; // 1 for each end of the run at which `clips_corner`
 };
 
 // Whether the two segments at a triangle's corner make a triangle of their own. If not, an edge leads from the corner
 // to the nearest inner vertex, and at a sharp corner that is nearly two segments long. The rates stand for the lengths.
 bool clips_corner(Grid grid, int corner) {
-    int a = grid.sides[corner % 3], across = grid.sides[(corner + 1) % 3], b = grid.sides[(corner + 2) % 3], n = grid.inside.x;
+    int a = grid.sides[corner % 3], across = grid.sides[(corner + 1) % 3], b = grid.sides[(corner + 2) % 3],
+        n = grid.inside.x;
     if (grid.sides.w > 0 || min(a, b) < 2 || a + b <= n) return false;
     return (across * across - (a - b) * (a - b)) * n * n <= (2 * a * a + 2 * b * b - across * across) * a * b;
 }
 
-Strip fan(int first, int segments, int hub) { return Strip(ivec2(first, segments), ivec4(hub, 0, 0, 0), ivec3(1, 1, 0), ivec2(0)); }
+Strip fan(int first, int segments, int hub) {
+    return Strip(ivec2(first, segments), ivec4(hub, 0, 0, 0), ivec3(1, 1, 0), ivec2(0));
+}
 
 // A tile is at most four strips, and the cells among its inner vertices.
 Strip grid_strip(Tile tile, Grid grid, int strip) {
@@ -80,25 +85,33 @@ Strip grid_strip(Tile tile, Grid grid, int strip) {
     int m = grid.inside.x, n = grid.inside.y, end = grid.border;
     if (grid.inner > 0) {
         int last = end + grid.inner - 1, rate = strip % 2 == 0 ? m : n, segments = rate - (is_triangle(tile) ? 3 : 2);
-        ivec3 chain = is_triangle(tile)
-            ? (strip == 0 ? ivec3(last - segments, 1, 0) : strip == 1 ? ivec3(last, -segments - 1, 1) : ivec3(end, 1, 1))
-            : strip == 0 ? ivec3(end, 1, 0) : strip == 1 ? ivec3(end + m - 2, m - 1, 0)
-            : strip == 2 ? ivec3(last, -1, 0) : ivec3(last - m + 2, 1 - m, 0);
+        ivec3 chain = is_triangle(tile) ? (strip == 0   ? ivec3(last - segments, 1, 0)
+                                           : strip == 1 ? ivec3(last, -segments - 1, 1)
+                                                        : ivec3(end, 1, 1))
+                      : strip == 0      ? ivec3(end, 1, 0)
+                      : strip == 1      ? ivec3(end + m - 2, m - 1, 0)
+                      : strip == 2      ? ivec3(last, -1, 0)
+                                        : ivec3(last - m + 2, 1 - m, 0);
         if (r[strip] == 0) return fan(0, 0, 0);
-        return Strip(ivec2(start[strip], r[strip]), ivec4(chain.x, segments, chain.yz), ivec3(r[strip], rate, (rate - segments) * r[strip]),
+        return Strip(ivec2(start[strip], r[strip]), ivec4(chain.x, segments, chain.yz),
+                     ivec3(r[strip], rate, (rate - segments) * r[strip]),
                      ivec2(clips_corner(grid, strip), clips_corner(grid, strip + 1)));
     }
     if (is_triangle(tile)) {
         // The apex, a zip between the legs, and a trapezoid on the base if that has vertices of its own.
         int skip = r.x > 1 ? 1 : 0;
         if (strip == 0) return fan(start.z - 1, 1, start.z + 1);
-        if (strip == 1) return Strip(ivec2(start.y + skip, r.y - 1 - skip), ivec4(end - skip, r.z - 1 - skip, -1, 0), ivec3(r.y, r.z, 2 * skip * (r.y - r.z)), ivec2(0));
-        if (strip == 2 && skip == 1) return Strip(ivec2(0, r.x), ivec4(end - 1, 1, start.y + 2 - end, 0), ivec3(r.x, 2, r.x), ivec2(0));
+        if (strip == 1)
+            return Strip(ivec2(start.y + skip, r.y - 1 - skip), ivec4(end - skip, r.z - 1 - skip, -1, 0),
+                         ivec3(r.y, r.z, 2 * skip * (r.y - r.z)), ivec2(0));
+        if (strip == 2 && skip == 1)
+            return Strip(ivec2(0, r.x), ivec4(end - 1, 1, start.y + 2 - end, 0), ivec3(r.x, 2, r.x), ivec2(0));
         return fan(0, 0, 0);
     }
     // A fan on either end, and a zip between bottom and top.
     if (strip == 0) return fan(start.w, r.w, 1);
-    if (strip == 1) return Strip(ivec2(1, r.x - 1), ivec4(start.w, r.z - 1, -1, 0), ivec3(r.x, r.z, -2 * r.z), ivec2(0));
+    if (strip == 1)
+        return Strip(ivec2(1, r.x - 1), ivec4(start.w, r.z - 1, -1, 0), ivec3(r.x, r.z, -2 * r.z), ivec2(0));
     return fan(start.y, strip == 2 ? r.y : 0, start.z + 1);
 }
 
@@ -110,7 +123,8 @@ int outer_steps(Strip strip, int triangles) {
     int steps = quotient(2 * triangles * strip.pace.x + strip.pace.z + both, 2 * both);
     // At a clipped corner the outer chain takes the first step, or the last.
     int least = max(triangles - strip.inner.y, min(triangles, strip.clipped.x));
-    return clamp(steps, least, min(triangles, strip.outer.y - (triangles < triangle_count(strip) ? strip.clipped.y : 0)));
+    return clamp(steps, least,
+                 min(triangles, strip.outer.y - (triangles < triangle_count(strip) ? strip.clipped.y : 0)));
 }
 
 ivec3 strip_triangle(Grid grid, Strip strip, int triangle) {
@@ -118,7 +132,8 @@ ivec3 strip_triangle(Grid grid, Strip strip, int triangle) {
     int inner = strip.inner.x + j * strip.inner.z + j * (j - 1) / 2 * strip.inner.w, outer = strip.outer.x + i;
     // The two triangles at a clipped corner swap their common edge for the other diagonal.
     if (strip.clipped.x == 1 && triangle == 0) return ivec3((outer == 0 ? grid.border : outer) - 1, outer + 1, inner);
-    if (strip.clipped.y == 1 && triangle + 1 == triangle_count(strip)) return ivec3(outer, ivec2(1, 2) + (outer + 1 == grid.border ? -1 : outer));
+    if (strip.clipped.y == 1 && triangle + 1 == triangle_count(strip))
+        return ivec3(outer, ivec2(1, 2) + (outer + 1 == grid.border ? -1 : outer));
     int ahead = outer_steps(strip, triangle + 1) > i ? outer + 1 : inner + strip.inner.z + j * strip.inner.w;
     // The border closes on vertex 0, and only a chain of inner vertices may go past its end.
     ivec3 vertices = ivec3(outer, ahead, inner);
@@ -128,7 +143,8 @@ ivec3 strip_triangle(Grid grid, Strip strip, int triangle) {
 
 int cell_triangle_count(Tile tile, Grid grid) {
     if (grid.inner == 0) return 0;
-    return is_triangle(tile) ? (grid.inside.x - 3) * (grid.inside.x - 3) : 2 * (grid.inside.x - 2) * (grid.inside.y - 2);
+    return is_triangle(tile) ? (grid.inside.x - 3) * (grid.inside.x - 3)
+                             : 2 * (grid.inside.x - 2) * (grid.inside.y - 2);
 }
 
 // Triangle `index` of a triangular grid whose vertices are numbered in rows from the apex.

@@ -29,12 +29,15 @@ uint snap(uint step, uint level, uint side_level) {
 
 uvec2 pattern_point(Tile tile, uint level, uint vertex) {
     int steps = 1 << level, row = is_triangle(tile) ? triangular_row(int(vertex)) : quotient(int(vertex), steps + 1);
-    uvec2 at = is_triangle(tile) ? uvec2(vertex - row * (row + 1) / 2, steps - row) : uvec2(vertex - row * (steps + 1), row);
+    uvec2 at =
+        is_triangle(tile) ? uvec2(vertex - row * (row + 1) / 2, steps - row) : uvec2(vertex - row * (steps + 1), row);
     uvec2 place = find_side(Patch(0, 0, 0, is_triangle(tile) ? PATCH_TRIANGLE : 0), at * (ONE >> level));
     if (place.x == NO_SIDE) return point_inside(tile, vec2(at) / steps);
     uvec4 levels = levels_of(tile.sides);
-    // The middle of a key's first leg goes back to the apex. Forwards it would stretch an edge past the hypotenuse's middle.
-    if (TESSELLATOR == TESSELLATOR_BISECT && level == 1 && place.x == 0 && levels.xy == uvec2(0, 1)) return corner_point(tile.corners.x);
+    // The middle of a key's first leg goes back to the apex. Forwards it would stretch an edge past the hypotenuse's
+    // middle.
+    if (TESSELLATOR == TESSELLATOR_BISECT && level == 1 && place.x == 0 && levels.xy == uvec2(0, 1))
+        return corner_point(tile.corners.x);
     return point_on_side(tile, place.x, snap(place.y / (ONE >> level), level, levels[place.x]) * (ONE >> level));
 }
 

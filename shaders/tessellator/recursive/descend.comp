@@ -17,7 +17,8 @@ void main() {
     tile.sides = mix(tile.sides, -tile.sides, greaterThan(tile.sides, vec4(1)));
     uint limit = WRITING ? state.choice : DEEPEST, place = WRITING ? state.tile_base + pyramid_before(seed)[limit] : 0;
 
-    // The ancestors, nearest first, and three bits each for the child that comes next. They are shifted and not indexed.
+    // The ancestors, nearest first, and three bits each for the child that comes next. They are shifted and not
+    // indexed.
     PackedTile parent, grandparent, great_grandparent;
     uint next_children = 0, depth = 0;
     uvec4 leaves = uvec4(0);
@@ -27,7 +28,8 @@ void main() {
         bool descend = wants_split(tile) && depth < limit;
         if (!has(tile, TILE_CULLED)) {
             // It is a leaf under every limit from its depth on, or only under that one if it splits.
-            leaves += uvec4(descend ? equal(uvec4(0, 1, 2, 3), uvec4(depth)) : greaterThanEqual(uvec4(0, 1, 2, 3), uvec4(depth)));
+            leaves += uvec4(descend ? equal(uvec4(0, 1, 2, 3), uvec4(depth))
+                                    : greaterThanEqual(uvec4(0, 1, 2, 3), uvec4(depth)));
             if (WRITING && !descend) tiles[place++] = pack_tile(tile);
         }
         if (descend) {
