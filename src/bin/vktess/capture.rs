@@ -4,9 +4,12 @@ use std::fs::File;
 use std::path::PathBuf;
 use std::{env, io, ptr};
 
-use anyhow::{Context as _, anyhow};
+use anyhow::Context as _;
 use renderdoc::{RenderDoc, V141};
 use tempfile::TempDir;
+
+const MISSING: &str = "RenderDoc is not installed, or its Vulkan layer is not registered; \
+                       install it from renderdoc.org and run `renderdoccmd vulkanlayer --register --user`";
 
 /// Has the Vulkan loader put RenderDoc's layer into every instance that is made from now on.
 ///
@@ -14,7 +17,11 @@ use tempfile::TempDir;
 /// No other thread may be running.
 pub unsafe fn enable() {
     // SAFETY: there is no other thread to read the environment.
-    unsafe { env::set_var("ENABLE_VULKAN_RENDERDOC_CAPTURE", "1") }
+    unsafe { env::set_var("ENABLE_VULKAN_RENDERDOC_CAPTURE", "1") };
+    // The loader opens and closes a layer for each query, and RenderDoc's own thread can outlive that and crash. So the
+    // library is held open for good, if it is on the search path.
+    // SAFETY: this is the library that the loader is about to open anyway.
+    std::mem::forget(unsafe { libloading::Library::new(libloading::library_filename("renderdoc")) });
 }
 
 /// RenderDoc chooses its files' names, so it writes into a folder of its own.
@@ -26,12 +33,7 @@ pub struct Capture {
 impl Capture {
     /// A device must have been opened since [`enable`].
     pub fn new() -> anyhow::Result<Self> {
-        let mut api = RenderDoc::<V141>::new().map_err(|_| {
-            anyhow!(
-                "RenderDoc is not installed, or its Vulkan layer is not registered; \
-                 install it from renderdoc.org and run `renderdoccmd vulkanlayer --register --user`"
-            )
-        })?;
+        let mut api = RenderDoc::<V141>::new().ok().context(MISSING)?;
         let folder = TempDir::with_prefix("vktess-").context("cannot make a temporary folder for the capture")?;
         let template = folder.path().join("frame");
         api.set_capture_file_path_template(template.to_str().context("the temporary folder's name is not UTF-8")?);
@@ -49,7 +51,7 @@ impl Capture {
 
     /// The finished capture, which outlives the device.
     pub fn finish(self) -> anyhow::Result<Captured> {
-        let (file, _) = self.api.get_capture(0).context("RenderDoc made no capture; it may not support this device")?;
+        let (file, _) = self.api.get_capture(0).context(MISSING)?;
         Ok(Captured { file, _folder: self.folder })
     }
 }
