@@ -58,7 +58,8 @@ pub fn run(lab: &Lab, page: &mut Page) -> Result<()> {
          A, D and G on a GeForce 8800 GT, at its nearest size. The static buffer is uniform, and the other two follow the \
          silhouette. The queues are `instanced`, which rates, sorts and evaluates in every frame. The draws for each \
          patch take the same triangles from a finished buffer, in equal shares, which flatters them. A dash of ours is \
-         a buffer of more than {} triangles, or one that the device cannot hold.",
+         a buffer of more than {} triangles, or one that the device cannot hold. A frame has at most 2^24 \
+         triangles, so the largest mesh at level 5 is coarsened to fit, and its count and rate are of that coarser mesh.",
         count(MOST_BUFFERED)
     ));
     let mut lines = Vec::new();
