@@ -69,6 +69,7 @@ pub struct ModelOptions {
     /// Added to the usage of those buffers, such as the flags that an acceleration-structure build needs.
     pub triangle_usage: vk::BufferUsageFlags,
     /// For `Bisect`: a key splits when it wants a grid of more than 2^this segments a side. From 0 to 6.
+    /// Small keys give the fewest triangles, and large ones the cheapest update.
     pub key_level: u32,
     /// A function of your own that moves each point of the surface. Its pipelines live as long as the renderer.
     pub custom_surface: Option<CustomSurface>,
