@@ -25,6 +25,7 @@ layout(constant_id = 7) const bool IDENTIFIED = false; // the fragment shader re
 layout(constant_id = 8) const bool TEXTURED = false;
 // Means what the shader that reads it says.
 layout(constant_id = 9) const uint VARIANT = 0;
+layout(constant_id = 10) const bool ENCODES_SRGB = false; // the target does not
 
 // Positions here are in the world, relative to the frame's origin.
 layout(set = 0, binding = BINDING_FRAME, std140) uniform Frame {

@@ -1,7 +1,18 @@
-// The built-in shadings, in linear RGB for an sRGB target. VARIANT is 1 for the lines of a wireframe.
+// The built-in shadings, which work in linear RGB. VARIANT is 1 for the lines of a wireframe.
 #include "shading/surface.glsl"
 
 layout(location = 0) out vec4 color;
+
+vec3 from_srgb(vec3 encoded) {
+    return mix(encoded / 12.92, pow((encoded + 0.055) / 1.055, vec3(2.4)), greaterThan(encoded, vec3(0.04045)));
+}
+
+// Roots stand in for the power. The fit is within a tenth of an 8-bit step.
+vec3 to_srgb(vec3 linear) {
+    vec3 root = sqrt(max(linear, 0));
+    vec3 curve = 0.833628 * root + 0.298208 * sqrt(root) - 0.055273 * min(linear, 1) - 0.076923;
+    return mix(linear * 12.92, curve, greaterThan(linear, vec3(0.0031308)));
+}
 
 // The lights move with the camera, as in a modelling program's viewport, so all of this is in the camera's frame.
 vec3 studio(vec3 base, vec3 normal, vec3 sight) {
@@ -41,11 +52,8 @@ vec3 shade() {
     if (VARIANT == 1) return vec3(0.008, 0.01, 0.016);
     if (SHADING == SHADING_MASK) return vec3(1);
     vec3 outward = vktess_normal();
-    // Decoded from sRGB, so that the stored bytes are the usual normal map.
-    if (SHADING == SHADING_NORMALS) {
-        vec3 encoded = outward / 2 + 0.5;
-        return mix(encoded / 12.92, pow((encoded + 0.055) / 1.055, vec3(2.4)), greaterThan(encoded, vec3(0.04045)));
-    }
+    // The stored bytes are to be the usual normal map.
+    if (SHADING == SHADING_NORMALS) return from_srgb(outward / 2 + 0.5);
 
     mat3 camera = mat3(view.right, view.up, cross(view.right, view.up));
     vec3 normal = (gl_FrontFacing ? outward : -outward) * camera, sight = vktess_towards_eye() * camera;
@@ -59,4 +67,7 @@ vec3 shade() {
     return studio(vktess_base_color(), normal, sight);
 }
 
-void main() { color = vec4(shade(), 1); }
+void main() {
+    vec3 linear = shade();
+    color = vec4(ENCODES_SRGB && SHADING != SHADING_MASK ? to_srgb(linear) : linear, 1);
+}

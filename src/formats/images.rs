@@ -11,7 +11,7 @@ use super::draft::Draft;
 use super::source::{self, Source};
 use super::text::Parsed;
 use super::{check_image_extension, extension, write_whole};
-use crate::mesh::MAX_IMAGE_SIDE;
+use crate::mesh::{MAX_IMAGE_SIDE, to_srgb};
 use crate::{Error, HeightMap, Mesh, Result, Texture};
 
 impl HeightMap {
@@ -73,10 +73,6 @@ pub(super) fn texture(bytes: &[u8], extension: &str) -> Parsed<Texture> {
         _ => image.into_rgba8().as_chunks().0.to_vec(),
     };
     Texture::new(width, height, texels).map_err(|error| error.to_string())
-}
-
-fn to_srgb(linear: f32) -> f32 {
-    if linear <= 0.003_130_8 { 12.92 * linear } else { 1.055 * linear.powf(1.0 / 2.4) - 0.055 }
 }
 
 pub(super) fn height_map(bytes: &[u8], extension: &str) -> Parsed<HeightMap> {

@@ -19,7 +19,7 @@ use crate::{
 const FIRST_BUDGET: u32 = 1 << 15;
 /// `Bisect` moves a level every two frames or so, and there are 24.
 const MOST_FRAMES: usize = 400;
-const BACKGROUND: [f32; 4] = [0.022, 0.026, 0.035, 1.0];
+const BACKGROUND: [f32; 3] = [0.022, 0.026, 0.035];
 
 /// How a picture is drawn.
 #[derive(Clone, Debug, PartialEq)]
@@ -52,6 +52,8 @@ pub struct Offscreen<'a> {
     parts: Vec<Part>,
     instances: Vec<Instance>,
     centre: DVec3,
+    /// The latest frame only counted its triangles.
+    rehearsed: bool,
     target: Option<Target>,
     renderer: Renderer,
     /// By their samples.
@@ -86,7 +88,7 @@ impl<'a> Offscreen<'a> {
         // Near the origin it is better not to move at all: an export then keeps the input's own vertices exactly.
         let centre =
             Some(low.midpoint(high)).filter(|centre| centre.length() > 2.0 * low.distance(high)).unwrap_or_default();
-        Ok(Self { parts, instances, centre, target: None, renderer, passes: BTreeMap::new(), queue })
+        Ok(Self { parts, instances, centre, rehearsed: false, target: None, renderer, passes: BTreeMap::new(), queue })
     }
 
     /// The kind of surface of each of the scene's parts.
@@ -107,16 +109,16 @@ impl<'a> Offscreen<'a> {
     }
 
     /// Tessellates without drawing, until each model has all the room that it needs or may have, and `Bisect` has
-    /// converged.
+    /// converged. It counts triangles but makes none; the next [`Offscreen::frame`] does.
     pub fn settle(&mut self, detail: &Detail) -> Result<Statistics> {
         let rehearsal = Detail { rehearsal: true, ..detail.clone() };
-        for _ in 0..MOST_FRAMES {
-            let settled = self.frame(&rehearsal, None)?.settled;
-            if !self.grow()? && settled {
-                break;
+        for _ in 1..MOST_FRAMES {
+            let statistics = self.frame(&rehearsal, None)?;
+            if !self.grow()? && statistics.settled {
+                return Ok(statistics);
             }
         }
-        self.frame(detail, None)
+        self.frame(&rehearsal, None)
     }
 
     /// Gives more room to the models that lacked it in the latest frame, and says whether any got some.
@@ -149,6 +151,7 @@ impl<'a> Offscreen<'a> {
     pub fn frame(&mut self, detail: &Detail, look: Option<&Look>) -> Result<Statistics> {
         let detail = Detail { origin: detail.origin.or(Some(self.centre)), ..detail.clone() };
         let drawing = look.map(|look| self.prepare_to_draw(&detail, look)).transpose()?;
+        self.rehearsed = detail.rehearsal;
         let (renderer, view) = (&mut self.renderer, &detail.view);
         // SAFETY: the buffer is recording, and inside the pass that the pipeline was made for when it draws. The frame
         // is done when `run` returns.
@@ -162,7 +165,7 @@ impl<'a> Offscreen<'a> {
         }
     }
 
-    fn prepare_to_draw(&mut self, detail: &Detail, look: &Look) -> Result<(crate::Pipeline, [f32; 4])> {
+    fn prepare_to_draw(&mut self, detail: &Detail, look: &Look) -> Result<(crate::Pipeline, [f32; 3])> {
         let (mask, size, device) = (look.shading == Shading::Mask, detail.view.size, self.queue.context.device());
         let samples = if mask { 1 } else { look.samples };
         if !device.samples.contains(&samples) {
@@ -184,7 +187,7 @@ impl<'a> Offscreen<'a> {
             desc.cull_mode = vk::CullModeFlags::BACK;
         }
         // SAFETY: the render pass is kept for longer than the renderer.
-        Ok((unsafe { self.renderer.pipeline(&desc) }?, if mask { [0.0, 0.0, 0.0, 1.0] } else { BACKGROUND }))
+        Ok((unsafe { self.renderer.pipeline(&desc) }?, if mask { [0.0; 3] } else { BACKGROUND }))
     }
 
     /// The final picture, in sRGB.
@@ -202,12 +205,16 @@ impl<'a> Offscreen<'a> {
 
     /// The final triangles: the GPU's own, in the world's coordinates.
     pub fn export(&mut self, detail: &Detail) -> Result<(TriangleMesh, Statistics)> {
-        let statistics = self.settle(detail)?;
+        self.settle(detail)?;
+        let statistics = self.frame(detail, None)?;
         Ok((self.triangles()?, statistics))
     }
 
     /// The triangles of the latest frame. Splats are not among them.
     pub fn triangles(&self) -> Result<TriangleMesh> {
+        if self.rehearsed {
+            return Err(Error::Invalid("`settle` makes no triangles; run a frame after it".into()));
+        }
         let mut mesh = TriangleMesh::default();
         for part in &self.parts {
             if !part.options.keep_triangles {

@@ -5,12 +5,17 @@ use std::sync::Arc;
 use ash::vk::{self, AttachmentStoreOp, ImageLayout, ImageUsageFlags as Usage};
 
 use super::queue::Queue;
-use crate::mesh::MAX_IMAGE_SIDE;
+use crate::mesh::{MAX_IMAGE_SIDE, to_srgb};
 use crate::vk::{Buffer, Commands, Gpu, Image, ImageShape, Owned};
 use crate::{Error, PipelineDesc, Result, Texture};
 
-const COLOR: vk::Format = vk::Format::R8G8B8A8_SRGB;
 const DEPTH: vk::Format = vk::Format::D32_SFLOAT;
+
+/// Both hold sRGB. Only an sRGB format averages samples in linear light, but with one sample the shader may as well
+/// encode, and a software driver then draws a fifth faster.
+fn color_format(samples: u32) -> vk::Format {
+    if samples > 1 { vk::Format::R8G8B8A8_SRGB } else { vk::Format::R8G8B8A8_UNORM }
+}
 
 pub(super) struct Target {
     pub size: [u32; 2],
@@ -23,21 +28,21 @@ pub(super) struct Target {
 
 /// It depends only on the samples, and outlives every pipeline that was made for it.
 pub(super) fn render_pass(gpu: &Arc<Gpu>, samples: u32) -> Result<Owned<vk::RenderPass>> {
-    let count = vk::SampleCountFlags::from_raw(samples);
+    let (count, format) = (vk::SampleCountFlags::from_raw(samples), color_format(samples));
     let attachment = |format, samples, layout| {
         let cleared = vk::AttachmentDescription::default().load_op(vk::AttachmentLoadOp::CLEAR).format(format);
         cleared.samples(samples).store_op(AttachmentStoreOp::DONT_CARE).final_layout(layout)
     };
     let (color_layout, depth_layout) =
         (ImageLayout::COLOR_ATTACHMENT_OPTIMAL, ImageLayout::DEPTH_STENCIL_ATTACHMENT_OPTIMAL);
-    let picture = attachment(COLOR, vk::SampleCountFlags::TYPE_1, color_layout).store_op(AttachmentStoreOp::STORE);
+    let picture = attachment(format, vk::SampleCountFlags::TYPE_1, color_layout).store_op(AttachmentStoreOp::STORE);
     let mut attachments = vec![attachment(DEPTH, count, depth_layout), picture];
     let reference = |attachment, layout| [vk::AttachmentReference { attachment, layout }];
     let (depth, color, resolve) = (reference(0, depth_layout), reference(1, color_layout), reference(2, color_layout));
     let mut subpass = [vk::SubpassDescription::default().color_attachments(&color).depth_stencil_attachment(&depth[0])];
     if samples > 1 {
         attachments
-            .splice(1.., [attachment(COLOR, count, color_layout), picture.load_op(vk::AttachmentLoadOp::DONT_CARE)]);
+            .splice(1.., [attachment(format, count, color_layout), picture.load_op(vk::AttachmentLoadOp::DONT_CARE)]);
         subpass[0] = subpass[0].resolve_attachments(&resolve);
     }
     let info = vk::RenderPassCreateInfo::default().attachments(&attachments).subpasses(&subpass);
@@ -60,9 +65,9 @@ impl Target {
         };
         let mut images = vec![image("vktess depth", DEPTH, samples, Usage::DEPTH_STENCIL_ATTACHMENT)?];
         if samples > 1 {
-            images.push(image("vktess samples", COLOR, samples, Usage::COLOR_ATTACHMENT)?);
+            images.push(image("vktess samples", color_format(samples), samples, Usage::COLOR_ATTACHMENT)?);
         }
-        images.push(image("vktess picture", COLOR, 1, Usage::COLOR_ATTACHMENT | Usage::TRANSFER_SRC)?);
+        images.push(image("vktess picture", color_format(samples), 1, Usage::COLOR_ATTACHMENT | Usage::TRANSFER_SRC)?);
         let views: Vec<_> = images.iter().map(|image| *image.view).collect();
         let info = vk::FramebufferCreateInfo::default()
             .render_pass(pass)
@@ -80,21 +85,22 @@ impl Target {
             samples: vk::SampleCountFlags::from_raw(self.samples),
             render_pass: Some((self.pass, 0)),
             depth_compare: if reversed_depth { vk::CompareOp::GREATER_OR_EQUAL } else { vk::CompareOp::LESS_OR_EQUAL },
-            ..PipelineDesc::new(&[COLOR], DEPTH)
+            ..PipelineDesc::new(&[color_format(self.samples)], DEPTH)
         }
     }
 
-    /// Clears the target, and brackets what `draw` records with the render pass.
+    /// Clears the target to `background`, in linear RGB, and brackets what `draw` records with the render pass.
     pub fn draw<T>(
         &self,
         commands: Commands,
-        background: [f32; 4],
+        background: [f32; 3],
         reversed_depth: bool,
         draw: impl FnOnce() -> T,
     ) -> T {
         let depth_stencil = vk::ClearDepthStencilValue { depth: if reversed_depth { 0.0 } else { 1.0 }, stencil: 0 };
-        let clears =
-            [vk::ClearValue { depth_stencil }, vk::ClearValue { color: vk::ClearColorValue { float32: background } }];
+        let [red, green, blue] = if self.samples > 1 { background } else { background.map(to_srgb) };
+        let color = vk::ClearColorValue { float32: [red, green, blue, 1.0] };
+        let clears = [vk::ClearValue { depth_stencil }, vk::ClearValue { color }];
         let begin = vk::RenderPassBeginInfo::default()
             .render_pass(self.pass)
             .framebuffer(*self.framebuffer)

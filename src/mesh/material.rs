@@ -131,6 +131,10 @@ impl Texture {
     }
 }
 
+pub(crate) fn to_srgb(linear: f32) -> f32 {
+    if linear <= 0.003_130_8 { 12.92 * linear } else { 1.055 * linear.powf(1.0 / 2.4) - 0.055 }
+}
+
 fn check_image_size([width, height]: [u32; 2], texels: usize) -> Result<()> {
     if ![width, height].iter().all(|side| (1..=MAX_IMAGE_SIDE).contains(side)) {
         return Err(Error::Invalid(format!("{width} x {height} texels; each side must be from 1 to {MAX_IMAGE_SIDE}")));

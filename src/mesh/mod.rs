@@ -22,13 +22,14 @@ use std::ops::Range;
 use glam::{DVec3, Vec2, Vec3};
 
 pub use material::{Displacement, Filter, HeightMap, Material, Texture, Wrap};
+pub(crate) use material::{MAX_IMAGE_SIDE, to_srgb};
+#[cfg(feature = "formats")]
+pub(crate) use repair::Mended;
 pub use scene::{Part, Scene};
 pub use summary::Summary;
 pub(crate) use tags::{BoundaryRule, INFINITELY_SHARP, Tags};
 pub(crate) use topology::{BEZIER_SIDES, Topology};
 pub use triangles::TriangleMesh;
-#[cfg(feature = "formats")]
-pub(crate) use {material::MAX_IMAGE_SIDE, repair::Mended};
 
 use crate::{Error, Result};
 

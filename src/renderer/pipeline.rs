@@ -16,7 +16,8 @@ use crate::{Error, Result, shaders};
 pub enum Fragment {
     /// Nothing: only depth is written.
     DepthOnly,
-    /// One of ours, into the first colour attachment.
+    /// One of ours, into the first colour attachment. It writes linear RGB, except to the 8-bit `UNORM` formats of
+    /// swapchains, which get sRGB.
     BuiltIn(Shading),
     /// SPIR-V of your own, which takes its inputs from `vktess/fragment.glsl` or `vktess/fragment.slang` in
     /// [`SHADER_INCLUDES`](crate::SHADER_INCLUDES). It may write every colour attachment.
@@ -163,7 +164,9 @@ impl PipelineFamily {
     ) -> Result<Owned<vk::Pipeline>> {
         let desc = &self.desc;
         let code = style.code(job)?;
-        let fragment_constants = Constants { variant: lines.into(), ..constants };
+        let plain_bytes =
+            matches!(desc.color_formats[..], [vk::Format::R8G8B8A8_UNORM | vk::Format::B8G8R8A8_UNORM, ..]);
+        let fragment_constants = Constants { variant: lines.into(), encodes_srgb: plain_bytes.into(), ..constants };
         let mut stages: Vec<_> =
             code.iter().map(|(kind, code)| Stage { kind: *kind, code, constants: constants.words() }).collect();
         let (fragment, written_colors) = match &desc.fragment {

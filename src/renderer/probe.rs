@@ -27,7 +27,8 @@ pub(crate) fn evaluate(surface: &Surface, moved: Option<&[DVec3]>, points: &[Fac
     let results = Buffer::readback(&queue.gpu, "probe", bytes).unwrap();
 
     let origin = queue.run(|commands| {
-        let options = ModelOptions { budget: 2 * points.len() as u32, ..Default::default() };
+        // Each request takes the room of two vertices, and a triangle brings room for over half of one.
+        let options = ModelOptions { budget: 4 * points.len() as u32, ..Default::default() };
         // SAFETY: the buffer is recording.
         let model = unsafe { renderer.upload(commands.handle, surface, &options) }?;
         if let Some(moved) = moved {

@@ -3,7 +3,7 @@
 use crate::named::named_enum;
 
 named_enum! {
-    /// How the built-in fragment shader colours a surface. Its output is linear, for an sRGB target.
+    /// How the built-in fragment shader colours a surface.
     pub enum Shading {
         /// The materials under studio lights that move with the camera.
         Lit = "lit",

@@ -26,6 +26,7 @@ pub(crate) struct Constants {
     pub identified: u32,
     pub textured: u32,
     pub variant: u32,
+    pub encodes_srgb: u32,
 }
 
 impl Constants {

@@ -84,6 +84,19 @@ fn the_host_chooses_formats_and_samples() {
 }
 
 #[test]
+fn a_unorm_target_gets_the_bytes_of_an_srgb_one() {
+    with_engine(|engine| {
+        let (model, detail) = (engine.upload(&torus(), &options(Tessellator::Auto, 1))?, Detail::new(view_from(EYE)));
+        let mut lit = |format| engine.picture(&shaded(Shading::Lit, &[format], DEPTH), &detail, &alone(model));
+        let (plain, srgb) = (lit(Format::R8G8B8A8_UNORM)?, lit(Format::R8G8B8A8_SRGB)?);
+        assert!(plain.iter().filter(|texel| (40..200).contains(&texel[0])).count() > 1000);
+        let steps = plain.as_flattened().iter().zip(srgb.as_flattened()).map(|(a, b)| a.abs_diff(*b));
+        assert!(steps.max() <= Some(1));
+        Ok(())
+    });
+}
+
+#[test]
 fn a_render_pass_of_the_hosts_own_needs_no_feature() {
     let bare = |host: &mut vktess::Host| (host.features, host.debug_utils) = Default::default();
     with_host(bare, |engine| {
