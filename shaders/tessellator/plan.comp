@@ -54,8 +54,8 @@ void plan_fit(uvec4 total, bool last) {
     if (state.pending == 0) return;
     uint vertices = total.y + total.z;
     float excess = max(float(total.x) / frame.triangle_budget, float(vertices) / frame.vertex_capacity);
-    if (state.scale == 1)
-        state.wanted_triangles = max(state.wanted_triangles, uint(min(excess * frame.triangle_budget, 4e9)));
+    // Tiles that had no room to split want far more triangles than their children would.
+    if ((state.outcome & OUTCOME_STARVED) == 0) state.wanted_triangles = uint(min(excess * frame.triangle_budget, 4e9));
     if (state.scale > 0 && (total.x > frame.triangle_budget || vertices > frame.vertex_capacity)) {
         // Rates that are cut off at MAX_RATE do not fall with the scale at first, so each try is bolder than the last.
         float shrink = inversesqrt(excess) * (state.choice == 0 ? 0.97 : 0.9);

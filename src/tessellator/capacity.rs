@@ -53,10 +53,10 @@ impl Capacity {
         };
         let triangles = u64::from(options.budget.min(PYRAMID_SATURATION / 4)).min(room).max(coarsest).max(1);
         // A grid has half as many vertices as triangles, and some more for its border.
-        let vertices = if options.tessellator == Tessellator::Auto && !census.displaced {
-            triangles * 5 / 8 + 2 * items
-        } else {
-            2 * triangles
+        let vertices = match options.tessellator {
+            Tessellator::Auto if census.displaced => triangles + 2 * items,
+            Tessellator::Auto => triangles * 5 / 8 + 2 * items,
+            _ => 2 * triangles,
         };
         let vertices = vertices.min(if filled { range / 16 } else { u64::MAX });
         let vertices = vertices.max(coarsest_vertices).max(if options.tessellator == Tessellator::Hardware {

@@ -71,6 +71,8 @@ impl Job {
                 // A height map changes from place to place, so it pays to follow it with smaller tiles.
                 Tessellator::Auto if geometry.census.displaced && self.metric.bounds_the_error() => 6.0,
                 Tessellator::Auto => 32.0,
+                // A side that a split makes may cross a ridge that the tile's own sides missed.
+                Tessellator::Recursive if geometry.census.displaced => 2.0,
                 Tessellator::Recursive => 4.0,
                 Tessellator::Bisect => (1 << options.key_level) as f32,
                 Tessellator::Hardware | Tessellator::Instanced => MAX_RATE as f32,

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use vktess::glam::DVec3;
-use vktess::{Metric, SurfaceKind, Tessellator};
+use vktess::{Mesh, Metric, SurfaceKind, Tessellator};
 
 use crate::audit::{assert_sealed, bits};
 use crate::cages::{Cage, displaced, noise, sides};
@@ -28,6 +28,17 @@ fn check_budget(tessellator: Tessellator) {
 
 mod a_budget_is_kept_from_the_first_frame_that_exceeds_it {
     for_each_tessellator!(super::check_budget);
+}
+
+#[test]
+fn a_rough_surface_gets_the_room_that_it_needs_and_little_more() {
+    let (device, rock) = (Device::new(), Mesh::sample("rock").unwrap());
+    for (tessellator, pixels, most_bytes) in [(Tessellator::Auto, 240, 100), (Tessellator::Recursive, 120, 400)] {
+        let mut offscreen = device.load(rock.clone(), SurfaceKind::Flat, tessellator);
+        let found = offscreen.settle(&Shot::new([1.6, 1.2, 2.6], DVec3::ZERO, pixels).whole()).unwrap();
+        assert!(!found.capped && found.gpu_bytes < most_bytes * found.triangles, "{tessellator}: {found:?}");
+        assert!(offscreen.triangles().is_err(), "no triangle has been made yet");
+    }
 }
 
 fn check_least_budget(tessellator: Tessellator) {
