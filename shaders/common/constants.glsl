@@ -13,6 +13,8 @@ const uint PYRAMID_SATURATION = 0x4000000;
 
 // The most segments on a tile's side: what every tessellation stage can do.
 const uint MAX_RATE = 64;
+// The levels that `recursive` walks depth first.
+const uint DEEPEST_DESCENT = 3;
 // Two shapes times the levels 0 to 6, in four pyramid layers of four counters each.
 const uint QUEUE_COUNT = 14;
 const uint QUEUE_LAYERS = 4;
@@ -38,6 +40,7 @@ const uint PLAN_LAST_FIT = 4;
 const uint PLAN_DRAWS = 5;
 const uint PLAN_LOAD_KEYS = 6;
 const uint PLAN_STORE_KEYS = 7;
+const uint PLAN_START_DESCENT = 8;
 
 // The steps of `tessellator/bisect/update.comp`.
 const uint KEYS_PLANT = 0;

@@ -42,9 +42,9 @@ void plan_split(uvec4 total) {
 }
 
 void plan_descend(uvec4 leaves) {
-    uint depth = 3;
+    uint depth = state.choice;
     while (depth > 0 && leaves[depth] > most_tiles()) --depth;
-    if (depth < 3) state.outcome |= OUTCOME_STARVED, state.wanted_triangles = 2 * leaves.w;
+    if (depth < state.choice) state.outcome |= OUTCOME_STARVED, state.wanted_triangles = 2 * leaves.w;
     state.choice = depth;
     next_generation(leaves[depth]);
 }
@@ -108,6 +108,11 @@ void main() {
     uvec4 total = pyramid_total(0, state.tile_count);
     switch (arguments.first) {
     case PLAN_SPLIT: plan_split(total); break;
+    case PLAN_START_DESCENT:
+        // Where another round of splits did not fit, no level below will.
+        state.choice = (state.outcome & OUTCOME_STARVED) == 0 ? DEEPEST_DESCENT : 0;
+        dispatch_tiles(state.tile_count);
+        break;
     case PLAN_DESCEND: plan_descend(total); break;
     case PLAN_START_FIT:
         state.choice = 0;

@@ -76,7 +76,7 @@ fn split(recorder: Recorder) -> Result<()> {
 
 /// Count, scan, write; and last the deepest leaves are rated, to cull them and to learn whether they wanted more.
 fn descend(recorder: Recorder) -> Result<()> {
-    recorder.plan(PLAN_START_FIT, 1)?;
+    recorder.plan(PLAN_START_DESCENT, 1)?;
     recorder.rate("tessellator/recursive/descend.comp", 0, 0, DISPATCH_TILES)?;
     recorder.reduce_and_plan(PLAN_DESCEND, 1)?;
     recorder.rate("tessellator/recursive/descend.comp", 1, 0, DISPATCH_PARENTS)?;

@@ -8,14 +8,13 @@
 #include "tessellator/split.glsl"
 
 const bool WRITING = VARIANT == 1;
-const uint DEEPEST = 3;
 
 void main() {
     uint seed = thread_index();
     if (seed >= (WRITING ? state.parent_count : state.tile_count)) return;
     Tile tile = WRITING ? load_parent(seed) : load_tile(seed);
     tile.sides = mix(tile.sides, -tile.sides, greaterThan(tile.sides, vec4(1)));
-    uint limit = WRITING ? state.choice : DEEPEST, place = WRITING ? state.tile_base + pyramid_before(seed)[limit] : 0;
+    uint limit = state.choice, place = WRITING ? state.tile_base + pyramid_before(seed)[limit] : 0;
 
     // The ancestors, nearest first, and three bits each for the child that comes next. They are shifted and not
     // indexed.
@@ -24,7 +23,7 @@ void main() {
     uvec4 leaves = uvec4(0);
     // Tested at the top: lavapipe corrupts the results of a loop that is left only from further down.
     for (bool more = true; more;) {
-        if (has(tile, TILE_FRESH) && depth < DEEPEST) rate_tile(tile, false, 1);
+        if (has(tile, TILE_FRESH) && depth < DEEPEST_DESCENT) rate_tile(tile, false, 1);
         bool descend = wants_split(tile) && depth < limit;
         if (!has(tile, TILE_CULLED)) {
             // It is a leaf under every limit from its depth on, or only under that one if it splits.
