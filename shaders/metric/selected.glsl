@@ -21,6 +21,11 @@ bool metric_takes_samples() {
     return METRIC != METRIC_PIXEL_ERROR && METRIC != METRIC_CHORD && METRIC != METRIC_UNIFORM;
 }
 
+bool metric_follows_view() {
+    return METRIC != METRIC_CHORD && METRIC != METRIC_UNIFORM && METRIC != METRIC_CURVATURE &&
+           METRIC != METRIC_EDGE_LENGTH && METRIC != METRIC_STRAIGHTNESS && METRIC != METRIC_TANGENT;
+}
+
 float metric_rate(Span span) {
     if (METRIC == METRIC_CHORD) return chord_rate(span);
     if (METRIC == METRIC_PIXEL_ERROR) return pixel_error_rate(span);

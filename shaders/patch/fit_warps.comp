@@ -23,13 +23,14 @@ void main() {
 
     vec3 mass = vec3(0), width = vec3(0); // the first strip, the second, the rest
     vec3 previous, previous_slope;
-    float previous_t, previous_step;
+    float previous_t, previous_step, edge_length = 0;
     for (uint i = 0; i <= SEGMENTS; ++i) {
         float t = clamp(warp_edges(uvec4(survey), vec4(float(i) / SEGMENTS)).x, 0, 1);
         vec3 position =
             evaluate_patch(index, head, side_point(head, side, along_edge(head, side, uint(t * ONE)))).position;
         float step = t - previous_t;
         vec3 slope = (position - previous) / step;
+        if (i >= 1) edge_length += distance(position, previous);
         if (i >= 2) {
             // Rounding hides the turn between steps that are too short.
             float turn = length(cross(slope - previous_slope, unit_or(slope + previous_slope, vec3(0))));
@@ -48,6 +49,9 @@ void main() {
     float even = mass.z / max(width.z, 1e-6);
     // Half of what a feature draws falls outside its strip, and the strip needs twice its due to be sampled well.
     vec2 drawn = 4 * max(mass.xy - even * width.xy, 0);
+    // On a straight edge that is only rounding. And a feature that draws at all must not be left without samples.
+    drawn *= vec2(greaterThan(drawn * drawn, vec2(1e-3 * edge_length)));
+    drawn = sqrt(drawn * largest(drawn));
     // A displacement needs vertices everywhere.
     even = max(even, (drawn.x + drawn.y) * (DISPLACED ? 2 : 0.2));
     vec2 halves = even / 2 + drawn;

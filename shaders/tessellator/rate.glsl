@@ -19,6 +19,8 @@ const float NEAR_SPLIT_RATE = 4, BORDER_SPLIT_RATE = 16;
 // Curvature grows without bound towards a pole, so a grid finer than this finds more of it than the summary's samples
 // did: slowly where one face too many meets, and about in step with the rate where more do.
 const float MILD_POLE_RATE = 8, POLE_RATE = 4;
+// Beside a semi-sharp crease it is bounded, but its peak may lie between the samples.
+const float WARPED_RATE = 8;
 const float LARGEST_SPLAT = 16;
 const bool SURVEYED = TESSELLATOR == TESSELLATOR_BISECT && DISPLACED && METRIC != METRIC_UNIFORM;
 
@@ -69,6 +71,7 @@ void describe(inout Span span, Site site, uint index, Patch head, vec2 step, Reg
     float boost = has(head, PATCH_POLE * region.corners)              ? edge_rate * edge_rate / (POLE_RATE * POLE_RATE)
                   : has(head, PATCH_MILD_POLE) && region.corners != 0 ? edge_rate / MILD_POLE_RATE
                                                                       : 1;
+    if (load_warp(index) != uvec4(0)) boost = max(boost, min(sqrt(edge_rate / WARPED_RATE), 2));
     // Where tiles split, so much is enough to make them; more would only be reported as capped.
     float room = frame.split_rate < MAX_RATE ? 32 / (edge_rate * span.extent) : 16;
     span.bend *= max(min(boost, room * room), 1);
@@ -136,11 +139,11 @@ vec4 rate_side(Site site, Tile tile, uint side, bool root, inout Span span) {
         bool seen = !is_unseen(region.sphere), straddles = clearance(region.sphere) < region.sphere.w;
         bool near = frame.eye.w != 0 && 2 * region.sphere.w > nearest_depth(region.sphere, site.instance);
         // Metrics that take samples look at the span alone, so what is out of view is coarsened here.
-        if (metric_takes_samples() && !seen) rate = widest = rate / sqrt(UNSEEN_COARSENING);
-        float early = METRIC == METRIC_UNIFORM || !seen ? 0
-                      : near                            ? 1 / NEAR_SPLIT_RATE
-                      : straddles                       ? 1 / BORDER_SPLIT_RATE
-                                                        : 0;
+        if (metric_takes_samples() && metric_follows_view() && !seen) rate = widest = rate / sqrt(UNSEEN_COARSENING);
+        float early = !metric_follows_view() || !seen ? 0
+                      : near                          ? 1 / NEAR_SPLIT_RATE
+                      : straddles                     ? 1 / BORDER_SPLIT_RATE
+                                                      : 0;
         // That keeps a pole's high rate to a small tile.
         if (!metric_takes_samples() && METRIC != METRIC_UNIFORM && has(head, PATCH_POLE * region.corners))
             early = max(early, 1 / BORDER_SPLIT_RATE);
@@ -187,7 +190,7 @@ void rate_inside(inout Tile tile, Site site, Region own, float beside) {
             if (SURVEYED) smooth_rate = max(smooth_rate, metric_rate(span));
         }
         if (METRIC != METRIC_UNIFORM) rates *= allowance_for_skew(tile, site.head);
-        // The sides' regions cover the tile, and they share its summary. So if it asks for far more, its sphere is loose.
+        // The sides' regions cover the tile, and they share its summary. If it asks for far more, its sphere is loose.
         if (TESSELLATOR == TESSELLATOR_AUTO && !DISPLACED) rates = min(rates, 2 * largest(abs(tile.sides)));
         if (SURVEYED) {
             float grid = frame.split_rate, rate = largest(rates);

@@ -60,12 +60,6 @@ vec2 side_step(Tile tile, uint side) {
     return to_unit(corner_point(tile.corners[next_corner(tile, side)])) - to_unit(corner_point(tile.corners[side]));
 }
 
-// The same tile, with its corner 1 first.
-Tile turned(Tile tile) {
-    return is_triangle(tile) ? Tile(tile.corners.yzxw, tile.item, tile.sides.yzxw, tile.inside)
-                             : Tile(tile.corners.yzwx, tile.item, tile.sides.yzwx, tile.inside.yx);
-}
-
 Tile whole_patch(uint item, Patch head) {
     const uint RIGHT = CORNER_ONE, TOP = CORNER_ONE << 16;
     uvec4 corners = has(head, PATCH_TRIANGLE) ? uvec4(0, RIGHT, TOP, NO_CORNER) : uvec4(0, RIGHT, RIGHT | TOP, TOP);

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use vktess::glam::{DAffine3, DVec3};
+use vktess::glam::{DAffine3, DVec2, DVec3, Vec3Swizzles};
 use vktess::{Metric, Scene, SurfaceKind, Tessellator, TriangleMesh};
 
 use crate::audit::{assert_within, points, samples, triangles};
@@ -81,6 +81,63 @@ fn a_cylinder_gets_no_triangles_along_its_axis() {
         assert!(mesh.triangles.len() >= 2 * 24, "it is not refined round its axis");
         assert_eq!(points(&mesh).find(|point| (point.y - point.y.round()).abs() > 1e-5), None, "at {pixels} pixels");
     }
+}
+
+/// A tube with creases along it. Its section is a curve, which subdivision in the plane gives to any accuracy.
+struct Fluted {
+    cage: Cage,
+    section: Vec<DVec2>,
+}
+
+impl Fluted {
+    fn new(sharpness: [f32; 6]) -> Self {
+        let mut cage = Cage::tube(6, 2, 1.0);
+        cage.creases = (0..).zip(sharpness).filter(|&(_, amount)| amount > 0.0).map(|(i, s)| ([i, i + 6], s)).collect();
+        let mut curve: Vec<_> = cage.points.iter().map(|point| point.xz()).zip(sharpness.map(f64::from)).collect();
+        for _ in 0..10 {
+            let refine = |i: usize| {
+                let [before, (point, sharp), after] = [curve.len() - 1, 0, 1].map(|k| curve[(i + k) % curve.len()]);
+                let smooth = (before.0 + 6.0 * point + after.0) / 8.0;
+                [(smooth.lerp(point, sharp.clamp(0.0, 1.0)), sharp - 1.0), (point.midpoint(after.0), 0.0)]
+            };
+            curve = (0..curve.len()).flat_map(refine).collect();
+        }
+        let mut section: Vec<_> = curve.into_iter().map(|(point, _)| point).collect();
+        section.sort_by(|a, b| a.to_angle().total_cmp(&b.to_angle()));
+        Self { cage, section }
+    }
+
+    fn distance(&self, point: DVec3) -> f64 {
+        let (point, count) = (point.xz(), self.section.len());
+        let next = self.section.partition_point(|known| known.to_angle() < point.to_angle());
+        let [a, b] = [next + count - 1, next].map(|index| self.section[index % count]);
+        (b - a).normalize().perp_dot(point - a).abs()
+    }
+}
+
+#[test]
+fn the_bound_holds_where_tiles_lean_and_beside_creases_of_unlike_sharpness() {
+    let device = Device::new();
+    for sharpness in [[0.0; 6], [5.0, 0.0, 1.0, 0.0, 2.0, 0.0], [7.0, 1.5, 0.0, 2.5, 4.5, 0.0]] {
+        let (tube, case) = (Fluted::new(sharpness), format!("{sharpness:?}"));
+        let mut offscreen = device.load(tube.cage.mesh(), SurfaceKind::CatmullClark, Tessellator::Auto);
+        // So near that the faces split unevenly.
+        for (eye, pixels) in [([1.2, 0.9, 1.3], 5000), ([1.6, -0.4, -0.7], 2500), ([-1.1, 0.2, 0.9], 4000)] {
+            let shot = Shot::new(eye, DVec3::ZERO, pixels).with_fov(90.0);
+            let (mesh, _) = offscreen.export(&shot.detail()).unwrap();
+            assert_within(0.5, &mesh, &shot, &case, |point, _| tube.distance(point));
+        }
+    }
+}
+
+#[test]
+fn chord_gives_the_same_few_triangles_from_every_view() {
+    let (device, tube) = (Device::new(), Fluted::new([7.0, 1.5, 0.0, 2.5, 4.5, 0.0]));
+    let mut offscreen = device.load(tube.cage.mesh(), SurfaceKind::CatmullClark, Tessellator::Auto);
+    let [near, far] = [[1.2, 0.9, 1.3], [0.0, 9.0, -40.0]]
+        .map(|eye| offscreen.export(&Shot::new(eye, DVec3::ZERO, 64).rated_by(Metric::Chord, 3e-4)).unwrap().0);
+    assert!(near == far && near.triangles.len() < 500, "{} and {}", near.triangles.len(), far.triangles.len());
+    assert!(triangles(&near).flat_map(samples).all(|point| tube.distance(point) <= 3e-4));
 }
 
 #[test]

@@ -2,6 +2,7 @@
 // threads share a tile without talking. The vertices run round the border from corner 0, and then fill the inside.
 #ifndef GRID_GLSL
 #define GRID_GLSL
+#extension GL_EXT_control_flow_attributes : require
 #include "tessellator/tile.glsl"
 
 struct Grid {
@@ -58,21 +59,53 @@ uvec2 grid_point(Tile tile, Grid grid, int vertex) {
     return point_inside(tile, vec2(at + 1) / vec2(grid.inside));
 }
 
+// How a tile leans. Lengths are by a quadratic form, so that the edges that come out short are those that stray least.
+struct Lean {
+    // For each side, how far the sides at its start and at its end run along it, in its own lengths. 0 in a rectangle.
+    vec4 starts, ends;
+    // 1 for each corner whose two segments make a triangle of their own. At the others an edge leads to the nearest
+    // inner vertex, and at a sharp corner that would be nearly two segments long.
+    ivec4 clipped;
+};
+
+float area_between(vec2 a, vec2 b) { return a.x * b.y - a.y * b.x; }
+
+Lean lean_of(Tile tile, Grid grid, vec3 form) {
+    mat2 product = mat2(form.xy, form.yz);
+    bool triangle = is_triangle(tile);
+    mat4x2 steps = mat4x2(side_step(tile, 0), side_step(tile, 1), side_step(tile, 2),
+                          side_step(tile, corner_count(tile) - 1));
+    Lean lean;
+    [[unroll]] for (int side = 0; side < 4; ++side) {
+        vec2 own = steps[side], back = -steps[(side + 3) % 4], next = steps[triangle && side == 2 ? 0 : (side + 1) % 4];
+        vec2 along = product * own / dot(own, product * own);
+        lean.starts[side] = dot(along, back), lean.ends[side] = dot(along, next);
+
+        ivec2 rates = ivec2(grid.sides[side], grid.sides[triangle && side == 0 ? 2 : (side + 3) % 4]);
+        vec2 cell = 1 / vec2(side % 2 == 0 ? grid.inside : grid.inside.yx);
+        vec2 inner = own * cell.x + (triangle ? back : mix(back, next, cell.x)) * cell.y;
+        vec2 first = own / max(rates.x, 1), cut = back / max(rates.y, 1) - first;
+        bool has_room = area_between(inner, cut) / area_between(first, cut) > 1.05;
+        bool shorter = dot(cut, product * cut) < 0.9 * dot(inner, product * inner);
+        lean.clipped[side] = int(min(rates.x, rates.y) > 1 && has_room && shorter);
+    }
+    return lean;
+}
+
 // The triangles between a run of the border and a chain of vertices to its left: one for each segment of either.
 struct Strip {
     ivec2 outer;   // the first vertex, and the segments
     ivec4 inner;   // the first vertex, the segments, the step to the next vertex, and how much each step grows
-    ivec3 pace;    // the rates of the two chains, and the inner one's head start, in units of 1 / (2 x y)
-    ivec2 clipped; // 1 for each end of the run at which `clips_corner`
+    ivec3 pace;    // from `pace_of`
+    ivec2 clipped; // 1 for each end of the run that is a clipped corner
 };
 
-// Whether the two segments at a triangle's corner make a triangle of their own. If not, an edge leads from the corner
-// to the nearest inner vertex, and at a sharp corner that is nearly two segments long. The rates stand for the lengths.
-bool clips_corner(Grid grid, int corner) {
-    int a = grid.sides[corner % 3], across = grid.sides[(corner + 1) % 3], b = grid.sides[(corner + 2) % 3],
-        n = grid.inside.x;
-    if (grid.sides.w > 0 || min(a, b) < 2 || a + b <= n) return false;
-    return (across * across - (a - b) * (a - b)) * n * n <= (2 * a * a + 2 * b * b - across * across) * a * b;
+// From the two chains' segments for a unit of length, and how far the inner one starts ahead. It is in integers, so
+// that all threads agree on every step.
+ivec3 pace_of(int outer_rate, float inner_rate, float head_start) {
+    const float FINENESS = 16;
+    float inner = clamp(inner_rate, 0.25, 2 * MAX_RATE), ahead = clamp(head_start * inner, -64, 64);
+    return ivec3(round(FINENESS * vec3(outer_rate, inner, 2 * ahead * outer_rate)));
 }
 
 Strip fan(int first, int segments, int hub) {
@@ -80,7 +113,7 @@ Strip fan(int first, int segments, int hub) {
 }
 
 // A tile is at most four strips, and the cells among its inner vertices.
-Strip grid_strip(Tile tile, Grid grid, int strip) {
+Strip grid_strip(Tile tile, Grid grid, Lean lean, int strip) {
     ivec4 r = grid.sides, start = grid.starts;
     int m = grid.inside.x, n = grid.inside.y, end = grid.border;
     if (grid.inner > 0) {
@@ -93,9 +126,12 @@ Strip grid_strip(Tile tile, Grid grid, int strip) {
                       : strip == 2      ? ivec3(last, -1, 0)
                                         : ivec3(last - m + 2, 1 - m, 0);
         if (r[strip] == 0) return fan(0, 0, 0);
+        // The chain lies one row in. A quad's is longer or shorter than the side, and a triangle's has the same steps.
+        vec2 shift = vec2(lean.starts[strip], lean.ends[strip]) / (m + n - rate);
+        float stretch = is_triangle(tile) ? 1 : max(1 + shift.y - shift.x, 0.01);
         return Strip(ivec2(start[strip], r[strip]), ivec4(chain.x, segments, chain.yz),
-                     ivec3(r[strip], rate, (rate - segments) * r[strip]),
-                     ivec2(clips_corner(grid, strip), clips_corner(grid, strip + 1)));
+                     pace_of(r[strip], rate / stretch, shift.x + stretch / rate),
+                     ivec2(lean.clipped[strip], lean.clipped[next_corner(tile, strip)]));
     }
     if (is_triangle(tile)) {
         // The apex, a zip between the legs, and a trapezoid on the base if that has vertices of its own.
@@ -108,11 +144,15 @@ Strip grid_strip(Tile tile, Grid grid, int strip) {
             return Strip(ivec2(0, r.x), ivec4(end - 1, 1, start.y + 2 - end, 0), ivec3(r.x, 2, r.x), ivec2(0));
         return fan(0, 0, 0);
     }
-    // A fan on either end, and a zip between bottom and top.
-    if (strip == 0) return fan(start.w, r.w, 1);
-    if (strip == 1)
-        return Strip(ivec2(1, r.x - 1), ivec4(start.w, r.z - 1, -1, 0), ivec3(r.x, r.z, -2 * r.z), ivec2(0));
-    return fan(start.y, strip == 2 ? r.y : 0, start.z + 1);
+    // A zip between bottom and top, and a fan on either end that has vertices of its own.
+    ivec2 fans = ivec2(greaterThan(r.wy, ivec2(1)));
+    if (strip == 0) return fan(start.w, fans.x * r.w, 1);
+    if (strip == 1) {
+        float stretch = max(1 + lean.ends.x - lean.starts.x, 0.01);
+        return Strip(ivec2(fans.x, r.x - fans.x), ivec4(start.w, r.z - fans.y, -1, 0),
+                     pace_of(r.x, r.z / stretch, lean.starts.x - float(fans.x) / r.x), ivec2(0));
+    }
+    return fan(start.y, strip == 2 ? fans.y * r.y : 0, start.z + 1);
 }
 
 int triangle_count(Strip strip) { return strip.outer.y + strip.inner.y; }
@@ -160,8 +200,14 @@ ivec3 square_cell(int index, int columns) {
     return index % 2 == 0 ? ivec3(low, low + 1, high + 1) : ivec3(low, high + 1, high);
 }
 
-ivec3 cell_triangle(Tile tile, Grid grid, int index) {
-    return grid.border + (is_triangle(tile) ? triangular_cell(index) : square_cell(index, grid.inside.x - 2));
+// A quad's cell is cut along its shorter diagonal.
+ivec3 cell_triangle(Tile tile, Grid grid, Lean lean, int index) {
+    if (is_triangle(tile)) return grid.border + triangular_cell(index);
+    int columns = grid.inside.x - 2, row = quotient(index / 2, columns);
+    float across = (index / 2 - row * columns + 1.5) / grid.inside.x, up = (row + 1.5) / grid.inside.y;
+    bool leans_forward = mix(mix(lean.starts.x, lean.ends.x, across), mix(lean.ends.z, lean.starts.z, across), up) > 0;
+    ivec3 other_cut = index % 2 == 0 ? ivec3(0, 0, -1) : ivec3(1, 0, 0);
+    return grid.border + square_cell(index, columns) + (leans_forward ? other_cut : ivec3(0));
 }
 
 #endif

@@ -11,7 +11,7 @@ const ONE: i64 = 1 << 24;
 fn dice(tessellator: Tessellator, tiles: &[Tile]) -> Vec<Vec<[I64Vec2; 3]>> {
     let max_instances = tiles.len() as u32;
     let bench = Bench::new(&ModelOptions { tessellator, max_instances, keep_triangles: true, ..Default::default() });
-    let outcome = bench.run_passes(tiles, &["deform", "fit", "dice"]).outcome;
+    let outcome = bench.run_passes(tiles, &["deform", "bounds", "fit", "dice"]).outcome;
     assert_eq!(outcome.flags, 0);
     let vertices: Vec<_> = (bench.read::<Vec4>(BINDING_POSITIONS, outcome.vertices as usize).into_iter())
         .map(|at| (((at.as_dvec4() + 0.5) * ONE as f64).round().as_i64vec4().truncate().truncate(), at.w.to_bits()))
