@@ -12,7 +12,7 @@ use crate::{Error, PipelineDesc, Result, Texture};
 const DEPTH: vk::Format = vk::Format::D32_SFLOAT;
 
 /// Both hold sRGB. Only an sRGB format averages samples in linear light, but with one sample the shader may as well
-/// encode, and a software driver then draws a fifth faster.
+/// encode, and lavapipe then draws about a tenth faster.
 fn color_format(samples: u32) -> vk::Format {
     if samples > 1 { vk::Format::R8G8B8A8_SRGB } else { vk::Format::R8G8B8A8_UNORM }
 }

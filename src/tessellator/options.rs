@@ -12,7 +12,7 @@ named_enum! {
     /// How rates become triangles. All are sealed, and all work with every surface and metric.
     pub enum Tessellator {
         /// Splits faces into tiles and gives each an m x n grid, in compute shaders. It holds the bound at any zoom,
-        /// on any device, with the fewest triangles. For a terrain that is `Bisect`.
+        /// on any device, with the fewest triangles on a smooth surface. On a terrain it works as `Bisect`.
         Auto = "auto",
         /// The tessellation stage (Hettinga et al. 2018). At most 64 segments an edge.
         Hardware = "hardware",
