@@ -101,7 +101,9 @@ impl Drop for Instance {
 /// A device with every feature that vktess can use, dynamic rendering if it has Vulkan 1.3, and one queue.
 pub struct Context {
     host: Host,
-    queue: Mutex<vk::Queue>,
+    queue: vk::Queue,
+    /// Vulkan lets one thread at a time use a queue. The value is a copy of `queue` that anyone may have written over.
+    queue_lock: Mutex<vk::Queue>,
     info: DeviceInfo,
     instance: Instance,
 }
@@ -138,7 +140,8 @@ impl Context {
                 debug_utils: instance.debug_utils,
                 ..Host::new(&instance.handle, info.handle, &device, info.queue_family)
             };
-            Ok(Self { host, queue: Mutex::new(device.get_device_queue(info.queue_family, 0)), info, instance })
+            let queue = device.get_device_queue(info.queue_family, 0);
+            Ok(Self { host, queue, queue_lock: Mutex::new(queue), info, instance })
         }
     }
 
@@ -152,9 +155,12 @@ impl Context {
         &self.instance.entry
     }
 
-    /// The queue. Hold the guard while you submit to it.
+    /// The queue. Hold the guard while you submit to it, and drop it before you call an [`Offscreen`](super::Offscreen),
+    /// which waits for the same lock. What is written through the guard is forgotten when the guard is dropped.
     pub fn queue(&self) -> MutexGuard<'_, vk::Queue> {
-        self.queue.lock().unwrap_or_else(PoisonError::into_inner)
+        let mut guard = self.queue_lock.lock().unwrap_or_else(PoisonError::into_inner);
+        *guard = self.queue;
+        guard
     }
 
     /// The device that was chosen.

@@ -1,6 +1,7 @@
 //! An offscreen image with its depth, and the render pass that draws into it.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use ash::vk::{self, AttachmentStoreOp, ImageLayout, ImageUsageFlags as Usage};
 
@@ -24,6 +25,8 @@ pub(super) struct Target {
     /// Depth, then the multisampled colour if there is one, and last the picture.
     images: Vec<Image>,
     pass: vk::RenderPass,
+    /// Until the pass has run once, the picture has neither contents nor the layout that `read` takes it from.
+    drawn: AtomicBool,
 }
 
 /// It depends only on the samples, and outlives every pipeline that was made for it.
@@ -53,6 +56,9 @@ pub(super) fn render_pass(gpu: &Arc<Gpu>, samples: u32) -> Result<Owned<vk::Rend
 impl Target {
     pub fn new(gpu: &Arc<Gpu>, pass: vk::RenderPass, size: [u32; 2], samples: u32) -> Result<Self> {
         let ([width, height], limits) = (size, gpu.limits());
+        if width == 0 || height == 0 {
+            return Err(Error::Invalid(format!("a picture of {width} x {height} has no pixels")));
+        }
         let most = MAX_IMAGE_SIDE.min(limits.max_framebuffer_width).min(limits.max_framebuffer_height);
         if width.max(height) > most {
             return Err(Error::Unsupported(format!(
@@ -77,7 +83,7 @@ impl Target {
             .layers(1);
         // SAFETY: the views match the pass's attachments, in order.
         let framebuffer = gpu.own(unsafe { gpu.device.create_framebuffer(&info, None) }?, "vktess picture");
-        Ok(Self { size, samples, framebuffer, images, pass })
+        Ok(Self { size, samples, framebuffer, images, pass, drawn: AtomicBool::new(false) })
     }
 
     pub fn pipeline_desc(&self, reversed_depth: bool) -> PipelineDesc {
@@ -106,6 +112,7 @@ impl Target {
             .framebuffer(*self.framebuffer)
             .render_area(vk::Extent2D { width: self.size[0], height: self.size[1] }.into())
             .clear_values(&clears);
+        self.drawn.store(true, Ordering::Relaxed);
         commands.in_render_pass(&begin, || {
             commands.set_viewport(self.size);
             draw()
@@ -114,6 +121,9 @@ impl Target {
 
     /// What was last drawn.
     pub fn read(&self, queue: &Queue) -> Result<Texture> {
+        if !self.drawn.load(Ordering::Relaxed) {
+            return Err(Error::Invalid("no frame has been drawn".into()));
+        }
         let (picture, texels) = (&self.images[self.images.len() - 1], self.size[0] as usize * self.size[1] as usize);
         let buffer = Buffer::readback(&queue.gpu, "vktess picture", 4 * texels as u64)?;
         queue.run(|commands| {
