@@ -11,25 +11,13 @@ use std::path::{Path, PathBuf};
 use std::{env, fs};
 
 use shaderc::{CompileOptions, Compiler, EnvVersion, ResolvedInclude, ShaderKind, TargetEnv};
+use vktess_shaderc_link as _;
 
 #[path = "src/vk/spirv.rs"]
 #[allow(dead_code, reason = "the library uses the rest")]
 mod spirv;
 #[path = "src/tessellator/splits.rs"]
 mod splits;
-
-// The shaderc of Debian and Ubuntu does not hold the libraries that it is built on.
-#[cfg(all(target_os = "linux", not(feature = "vulkan-sdk")))]
-#[link(name = "glslang")]
-#[link(name = "MachineIndependent")]
-#[link(name = "OSDependent")]
-#[link(name = "OGLCompiler")]
-#[link(name = "GenericCodeGen")]
-#[link(name = "SPIRV")]
-#[link(name = "SPIRV-Tools-opt")]
-#[link(name = "SPIRV-Tools")]
-#[link(name = "stdc++")]
-unsafe extern "C" {}
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 

@@ -6,21 +6,9 @@ use std::{env, fs};
 
 use shaderc::{CompileOptions, Compiler, EnvVersion, OptimizationLevel, ResolvedInclude, ShaderKind, TargetEnv};
 use vktess::SHADER_INCLUDES;
+use vktess_shaderc_link as _;
 
 use super::gpu::Result;
-
-// The shaderc of Debian and Ubuntu does not hold the libraries that it is built on.
-#[cfg(all(target_os = "linux", not(feature = "vulkan-sdk")))]
-#[link(name = "glslang")]
-#[link(name = "MachineIndependent")]
-#[link(name = "OSDependent")]
-#[link(name = "OGLCompiler")]
-#[link(name = "GenericCodeGen")]
-#[link(name = "SPIRV")]
-#[link(name = "SPIRV-Tools-opt")]
-#[link(name = "SPIRV-Tools")]
-#[link(name = "stdc++")]
-unsafe extern "C" {}
 
 fn path_of(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("examples/engine").join(name)

@@ -1,12 +1,12 @@
 //! A RenderDoc capture from inside the program. RenderDoc registers a Vulkan layer, which a variable wakes.
 
-use std::fs::File;
-use std::path::PathBuf;
-use std::{env, io, ptr};
+use std::{env, ptr};
 
 use anyhow::Context as _;
 use renderdoc::{RenderDoc, V141};
 use tempfile::TempDir;
+
+use super::Captured;
 
 const MISSING: &str = "RenderDoc is not installed, or its Vulkan layer is not registered; \
                        install it from renderdoc.org and run `renderdoccmd vulkanlayer --register --user`";
@@ -53,16 +53,5 @@ impl Capture {
     pub fn finish(self) -> anyhow::Result<Captured> {
         let (file, _) = self.api.get_capture(0).context(MISSING)?;
         Ok(Captured { file, _folder: self.folder })
-    }
-}
-
-pub struct Captured {
-    file: PathBuf,
-    _folder: TempDir,
-}
-
-impl Captured {
-    pub fn copy_to(&self, out: &mut dyn io::Write) -> io::Result<()> {
-        io::copy(&mut File::open(&self.file)?, out).map(drop)
     }
 }

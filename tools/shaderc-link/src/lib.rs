@@ -1,0 +1,4 @@
+//! Makes the machine's shaderc link and load. Write `use vktess_shaderc_link as _;` where `shaderc` is used.
+//!
+//! The work is in this crate's build script. It is a crate of its own because vktess calls shaderc from a build script,
+//! and a build script cannot look at the machine to decide what it is itself linked with.
