@@ -34,7 +34,10 @@ pub use {ash, glam, gpu_allocator};
 pub use error::{Error, Result};
 #[cfg(feature = "formats")]
 pub use formats::{LoadOptions, Progress, Weld};
-pub use mesh::{Displacement, Filter, HeightMap, Material, Mesh, Part, Scene, Summary, Texture, TriangleMesh, Wrap};
+pub use mesh::{
+    AddressMode, BoundaryRule, CreaseMethod, Displacement, Filter, HeightMap, LinearUvs, Material, Mesh, NormalMap,
+    Part, Sampling, Scene, Summary, TexelFilter, Texture, TriangleMesh, UvSet, VectorSpace, Wrap,
+};
 pub use metric::Metric;
 pub use patch::Sectors;
 pub use renderer::{

@@ -99,7 +99,10 @@ fn first_channel<T: Copy>(size: [u32; 2], samples: &[T], height: impl Fn(T) -> f
 }
 
 fn eight_bit_heights(size: [u32; 2], samples: &[u8]) -> Parsed<HeightMap> {
-    Ok(HeightMap { eight_bit: true, ..first_channel(size, samples, |value| f32::from(value) / 255.0)? })
+    let mut map = first_channel(size, samples, |value| f32::from(value) / 255.0)?;
+    map.warning = (map.values.iter().any(|&value| value != map.values[0]))
+        .then_some("an 8-bit height map has only 256 levels and will show steps; use 16 bits or floats");
+    Ok(map)
 }
 
 fn tiff_heights(bytes: &[u8]) -> Parsed<HeightMap> {

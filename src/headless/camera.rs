@@ -128,14 +128,11 @@ fn for_each_point(scene: &Scene, closely: bool, mut visit: impl FnMut(DVec3)) {
 
 fn displaced_bounds(mesh: &Mesh) -> [DVec3; 2] {
     let [low, high] = mesh.bounds();
-    let offsets =
-        mesh.materials.iter().filter_map(|material| material.displacement.as_ref()).flat_map(|displacement| {
-            let scale = displacement.scale_for(low.distance(high));
-            displacement.map.values.iter().map(move |value| scale * (value - displacement.mid))
-        });
+    let displacements = || mesh.materials.iter().filter_map(|material| material.displacement.as_ref());
+    let offsets = displacements().flat_map(|displacement| displacement.reach(low.distance(high)));
     let [least, most] =
         offsets.fold([0.0f32; 2], |[least, most], offset| [least.min(offset), most.max(offset)]).map(f64::from);
-    if mesh.is_terrain {
+    if mesh.is_terrain && displacements().all(|displacement| displacement.vector.is_none()) {
         [low + DVec3::Y * least, high + DVec3::Y * most]
     } else {
         [low - most.max(-least), high + most.max(-least)]

@@ -1,17 +1,29 @@
 //! Building meshes piece by piece, and moving and joining them.
 
-use std::sync::Arc;
-
-use glam::{DAffine3, DMat3, DVec3, Vec2};
+use glam::{DAffine3, DMat3, DVec3, Vec2, Vec3, Vec4};
 use rustc_hash::FxHashMap;
 
-use super::{BEZIER_SIDES, MAX_FACES, Material, Mesh, Scene, Topology};
-use crate::{Error, Result};
+use super::{BEZIER_SIDES, LinearUvs, MAX_FACES, Material, Mesh, Scene, Tags, Topology};
+use crate::error::{Error, Result};
 
 impl Mesh {
     /// A start for building; not valid until it has a face.
     pub(crate) fn empty() -> Self {
-        Self { face_starts: vec![0], materials: vec![Material::default()], ..Self::default() }
+        Self {
+            positions: Vec::new(),
+            face_starts: vec![0],
+            corners: Vec::new(),
+            uvs: Vec::new(),
+            second_uvs: Vec::new(),
+            linear_uvs: LinearUvs::All,
+            colors: Vec::new(),
+            normals: Vec::new(),
+            face_materials: Vec::new(),
+            materials: vec![Material::default()],
+            tags: Tags::default(),
+            bezier_nets: Vec::new(),
+            is_terrain: false,
+        }
     }
 
     /// Adds a bicubic patch, whose UVs run from `low` to `high`.
@@ -56,6 +68,8 @@ impl Mesh {
         let rest = corners.start + 1..corners.end;
         self.corners[rest.clone()].reverse();
         self.uvs.get_mut(rest.clone()).map(<[_]>::reverse);
+        self.second_uvs.get_mut(rest.clone()).map(<[_]>::reverse);
+        self.colors.get_mut(rest.clone()).map(<[_]>::reverse);
         self.normals.get_mut(rest).map(<[_]>::reverse);
         if let Some(net) = self.bezier_nets.get_mut(face) {
             *net = std::array::from_fn(|i| net[i % 4 * 4 + i / 4]);
@@ -84,12 +98,12 @@ impl Mesh {
 
     /// Adds the faces of `other`, with vertices and materials of their own. Both are polygons, or both are patches.
     pub(crate) fn append(&mut self, other: Self) {
-        /// Where only one of the meshes has an attribute, the other gets zeros.
-        fn join<T: Clone + Default>(list: &mut Vec<T>, length: usize, more: Vec<T>, more_length: usize) {
+        /// Where only one of the meshes has an attribute, the other gets `neutral` values.
+        fn join<T: Copy>(list: &mut Vec<T>, more: Vec<T>, [length, more_length]: [usize; 2], neutral: T) {
             if !list.is_empty() || !more.is_empty() {
-                list.resize(length, T::default());
+                list.resize(length, neutral);
                 list.extend(more);
-                list.resize(length + more_length, T::default());
+                list.resize(length + more_length, neutral);
             }
         }
         let (vertices, corners, faces) = (self.positions.len() as u32, self.corners.len(), self.face_count());
@@ -97,8 +111,15 @@ impl Mesh {
         self.face_materials.resize(faces, 0);
         self.face_materials.extend((0..other.face_count()).map(material));
         self.materials.extend(other.materials);
-        join(&mut self.uvs, corners, other.uvs, other.corners.len());
-        join(&mut self.normals, corners, other.normals, other.corners.len());
+        // The rule of a mesh without UVs says nothing.
+        if self.uvs.is_empty() && self.second_uvs.is_empty() {
+            self.linear_uvs = other.linear_uvs;
+        }
+        let lengths = [corners, other.corners.len()];
+        join(&mut self.uvs, other.uvs, lengths, Vec2::ZERO);
+        join(&mut self.second_uvs, other.second_uvs, lengths, Vec2::ZERO);
+        join(&mut self.normals, other.normals, lengths, Vec3::ZERO);
+        join(&mut self.colors, other.colors, lengths, Vec4::ONE);
         self.positions.extend(other.positions);
         self.corners.extend(other.corners.iter().map(|vertex| vertices + vertex));
         self.face_starts.extend(other.face_starts[1..].iter().map(|start| corners as u32 + start));
@@ -116,10 +137,7 @@ impl Mesh {
     pub(crate) fn merge_equal_materials(&mut self) {
         let (mut numbers, mut kept) = (FxHashMap::default(), Vec::new());
         let mut number = |material: Material| {
-            let color = material.base_color.map(|color| color.to_array().map(f32::to_bits));
-            let displacement = (material.displacement.as_ref())
-                .map(|it| (Arc::as_ptr(&it.map), it.scale.map(f32::to_bits), it.mid.to_bits(), it.filter, it.wrap));
-            *numbers.entry((color, material.texture.as_ref().map(Arc::as_ptr), displacement)).or_insert_with(|| {
+            *numbers.entry(material.key()).or_insert_with(|| {
                 kept.push(material);
                 kept.len() as u32 - 1
             })

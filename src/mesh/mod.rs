@@ -1,17 +1,23 @@
 //! Coarse meshes: polygons, their attributes and subdivision tags. Nothing here knows a device.
 #![forbid(unsafe_code)]
 
+mod attributes;
+mod displacement;
 mod edit;
+mod images;
 mod material;
 #[cfg(feature = "formats")]
 mod orient;
 #[cfg(feature = "formats")]
 mod repair;
 mod samples;
+mod sampling;
 mod scene;
 mod summary;
 mod tags;
 mod terrain;
+#[cfg(test)]
+mod tests;
 mod topology;
 mod triangles;
 #[cfg(feature = "formats")]
@@ -19,27 +25,33 @@ mod weld;
 
 use std::ops::Range;
 
-use glam::{DVec3, Vec2, Vec3};
+use glam::{DVec3, Vec2, Vec3, Vec4};
 
-pub use material::{Displacement, Filter, HeightMap, Material, Texture, Wrap};
-pub(crate) use material::{MAX_IMAGE_SIDE, to_srgb};
+pub use attributes::LinearUvs;
+pub use displacement::{Displacement, Filter, VectorSpace, Wrap};
+pub use images::{HeightMap, Texture};
+pub(crate) use images::{MAX_IMAGE_SIDE, to_srgb};
+pub use material::{Material, NormalMap};
 #[cfg(feature = "formats")]
 pub(crate) use repair::Mended;
+pub use sampling::{AddressMode, Sampling, TexelFilter, UvSet};
 pub use scene::{Part, Scene};
 pub use summary::Summary;
-pub(crate) use tags::{BoundaryRule, INFINITELY_SHARP, Tags};
+pub use tags::{BoundaryRule, CreaseMethod};
+pub(crate) use tags::{INFINITELY_SHARP, Tags};
 pub(crate) use topology::{BEZIER_SIDES, Topology};
 pub use triangles::TriangleMesh;
 
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 pub(crate) const MAX_FACES: usize = 16 << 20;
 pub(crate) const MAX_SIDES: usize = 4096;
 
 /// Polygons over shared vertices. A face's corners run counter-clockwise, seen from outside.
 ///
-/// UVs and normals belong to *corners*: one value for each vertex of each face, in the order of the faces.
-#[derive(Clone, Debug, Default, PartialEq)]
+/// UVs, normals and colours belong to *corners*: one value for each vertex of each face, in the order of the faces.
+/// The default mesh has no faces, and makes no surface.
+#[derive(Clone, Debug, PartialEq)]
 pub struct Mesh {
     pub(crate) positions: Vec<DVec3>,
     /// Face `f` has the corners `face_starts[f]..face_starts[f + 1]`.
@@ -48,6 +60,12 @@ pub struct Mesh {
     pub(crate) corners: Vec<u32>,
     /// One for each corner, or empty. v = 0 is the bottom row of an image.
     pub(crate) uvs: Vec<Vec2>,
+    /// Like `uvs`.
+    pub(crate) second_uvs: Vec<Vec2>,
+    /// For both sets.
+    pub(crate) linear_uvs: LinearUvs,
+    /// Linear RGB and alpha, one for each corner, or empty.
+    pub(crate) colors: Vec<Vec4>,
     /// One for each corner, or empty. Each has unit length, or is zero where the file gave none.
     pub(crate) normals: Vec<Vec3>,
     /// An index into `materials` for each face, or empty if all faces use the first.
@@ -62,6 +80,12 @@ pub struct Mesh {
     pub(crate) is_terrain: bool,
 }
 
+impl Default for Mesh {
+    fn default() -> Self {
+        Self::empty()
+    }
+}
+
 impl Mesh {
     /// Makes a mesh from positions and, for each face, the indices of its vertices.
     pub fn new(positions: Vec<DVec3>, faces: impl IntoIterator<Item = impl AsRef<[u32]>>) -> Result<Self> {
@@ -74,18 +98,20 @@ impl Mesh {
         Ok(mesh)
     }
 
-    /// Gives each corner a texture coordinate; v = 0 is the bottom row of an image.
-    pub fn with_uvs(mut self, uvs: Vec<Vec2>) -> Result<Self> {
-        self.check_corner_values("UV", uvs.iter().map(|uv| uv.is_finite()))?;
-        self.uvs = uvs;
-        Ok(self)
-    }
-
-    /// Gives each corner a normal, for the surfaces `phong` and `pn`.
-    pub fn with_normals(mut self, normals: Vec<Vec3>) -> Result<Self> {
-        self.check_corner_values("normal", normals.iter().map(|normal| normal.is_finite()))?;
-        self.normals = normals.into_iter().map(Vec3::normalize_or_zero).collect();
-        Ok(self)
+    /// Makes a mesh of bicubic Bézier patches from control points and, for each patch, the indices of its net, row by
+    /// row with the columns along u. Patches that share the four indices of a side are sealed along it. Each has UVs
+    /// from 0 to 1.
+    pub fn from_bezier_nets(positions: Vec<DVec3>, nets: impl IntoIterator<Item = [u32; 16]>) -> Result<Self> {
+        let mut mesh = Self { positions, ..Self::empty() };
+        for (index, net) in nets.into_iter().enumerate() {
+            let count = mesh.positions.len();
+            if let Some(vertex) = net.iter().find(|&&vertex| vertex as usize >= count) {
+                return Err(Error::Invalid(format!("patch {index}: no vertex {vertex} among the {count}")));
+            }
+            mesh.push_patch(net, Vec2::ZERO, Vec2::ONE);
+        }
+        mesh.validate()?;
+        Ok(mesh)
     }
 
     /// The control points, in the order that animation expects them.
@@ -101,29 +127,6 @@ impl Mesh {
     /// For Bézier patches, the vertices of each face's control net, row by row. For polygons, none at all.
     pub fn bezier_nets(&self) -> &[[u32; 16]] {
         &self.bezier_nets
-    }
-
-    /// A texture coordinate for each corner of each face in turn, or none at all.
-    pub fn uvs(&self) -> &[Vec2] {
-        &self.uvs
-    }
-
-    /// A normal for each corner of each face in turn, or none at all. One that the file did not give is zero.
-    pub fn normals(&self) -> &[Vec3] {
-        &self.normals
-    }
-
-    /// The material of a face.
-    ///
-    /// # Panics
-    /// May panic if there is no such face.
-    pub fn material(&self, face: usize) -> &Material {
-        &self.materials[if self.face_materials.is_empty() { 0 } else { self.face_materials[face] as usize }]
-    }
-
-    /// The materials that the faces use; there is at least one.
-    pub fn materials_mut(&mut self) -> &mut [Material] {
-        &mut self.materials
     }
 
     /// The least and the greatest corner of the box round the control points that faces use.
@@ -145,7 +148,7 @@ impl Mesh {
         &self.corners[self.face_corners(face)]
     }
 
-    fn validate(&self) -> Result<()> {
+    pub(crate) fn validate(&self) -> Result<()> {
         let invalid = |cause: String| Err(Error::Invalid(cause));
         if !(1..=MAX_FACES).contains(&self.face_count()) {
             return invalid(format!("{} faces; a mesh has from 1 to {MAX_FACES}", self.face_count()));
@@ -162,15 +165,5 @@ impl Mesh {
             }
         }
         Ok(())
-    }
-
-    fn check_corner_values(&self, what: &str, mut finite: impl ExactSizeIterator<Item = bool>) -> Result<()> {
-        if finite.len() != self.corners.len() {
-            return Err(Error::Invalid(format!("{} {what}s for {} corners", finite.len(), self.corners.len())));
-        }
-        match finite.position(|finite| !finite) {
-            Some(corner) => Err(Error::Invalid(format!("corner {corner}: the {what} is not a finite number"))),
-            None => Ok(()),
-        }
     }
 }

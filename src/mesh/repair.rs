@@ -118,7 +118,9 @@ impl Mesh {
                 if corner != end {
                     move_within(&mut self.corners, corner, end);
                     move_within(&mut self.uvs, corner, end);
+                    move_within(&mut self.second_uvs, corner, end);
                     move_within(&mut self.normals, corner, end);
+                    move_within(&mut self.colors, corner, end);
                 }
                 end += 1;
             }
@@ -128,7 +130,9 @@ impl Mesh {
         self.face_starts.truncate(self.face_starts.len() - dropped.len());
         self.corners.truncate(end);
         self.uvs.truncate(end);
+        self.second_uvs.truncate(end);
         self.normals.truncate(end);
+        self.colors.truncate(end);
         self.face_materials.truncate(self.face_count());
         self.tags
             .holes

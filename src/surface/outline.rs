@@ -33,9 +33,7 @@ pub(super) fn cut_to_convex(mesh: &Mesh, max_sides: usize) -> Mesh {
         cut.tags.holes = mesh.tags.holes.iter().flat_map(pieces).collect();
         cut.face_materials = picked(&mesh.face_materials, &faces);
         cut.face_starts = face_starts;
-        cut.corners = picked(&mesh.corners, &corners);
-        cut.uvs = picked(&mesh.uvs, &corners);
-        cut.normals = picked(&mesh.normals, &corners);
+        cut.pick_corners(&corners);
     }
     cut
 }

@@ -229,7 +229,7 @@ impl Reader<'_, '_> {
             mesh.materials[0] = Material {
                 base_color: Some(factor.clamp(Vec3::ZERO, Vec3::ONE)),
                 texture: texture.and_then(|texture| self.image(texture.source)),
-                displacement: None,
+                ..Material::default()
             };
         }
         Ok(Some(mesh))

@@ -165,14 +165,14 @@ impl Entry {
         }
         let texture = self.texture.as_ref().and_then(|map| source.texture(&self.folder, &map.name));
         let displacement = self.displacement.as_ref().and_then(|map| {
-            let mut displacement = Displacement::new(source.height_map(&self.folder, &map.name)?);
+            let heights = source.height_map(&self.folder, &map.name)?;
+            let mut displacement = match map.base_and_gain {
+                Some(range) => Displacement::with_gain(heights, range.x, range.y),
+                None => Displacement::new(heights),
+            };
             displacement.wrap = if map.clamp { Wrap::Clamp } else { Wrap::Repeat };
-            if let Some([base, gain]) = map.base_and_gain.map(|pair| pair.to_array()) {
-                displacement.scale = Some(gain);
-                displacement.mid = Some(-base / gain).filter(|mid: &f32| mid.is_finite()).unwrap_or(0.0);
-            }
             Some(displacement)
         });
-        Material { base_color, texture, displacement }
+        Material { base_color, texture, displacement, ..Material::default() }
     }
 }
