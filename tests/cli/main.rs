@@ -3,6 +3,8 @@
 mod capture;
 mod failures;
 mod pictures;
+#[path = "../released/program.rs"]
+mod released;
 mod statistics;
 mod suite_files;
 mod suites;

@@ -9,6 +9,10 @@ mod fragments;
 mod host;
 mod instances;
 mod memory;
+#[path = "../released/api.rs"]
+mod released_api;
+#[path = "../released/shaders.rs"]
+mod released_shaders;
 mod spy;
 mod surfaces;
 
