@@ -4,6 +4,7 @@
 //! records the passes that tessellate it for a [`Detail`]; the [`Frame`] is then drawn from any number of views. The
 //! module [`headless`] does all of that on a device of its own.
 
+mod animation;
 mod error;
 #[cfg(feature = "formats")]
 pub mod formats;
@@ -31,6 +32,7 @@ mod manual {}
 
 pub use {ash, glam, gpu_allocator};
 
+pub use animation::{Animation, Clip, PartPose, Pose};
 pub use error::{Error, Result};
 #[cfg(feature = "formats")]
 pub use formats::{LoadOptions, Progress, Weld};

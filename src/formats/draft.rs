@@ -5,8 +5,7 @@ use glam::DAffine3;
 use super::source::Source;
 use super::text::Parsed;
 use super::{LoadOptions, Weld};
-use crate::mesh::{MAX_FACES, MAX_SIDES, Mended, Topology};
-use crate::{Mesh, Part, SurfaceKind};
+use crate::mesh::{MAX_FACES, MAX_SIDES, Mended, Mesh, Part, SurfaceKind, Topology};
 
 /// Its indices are in range and its numbers finite, but it may have no faces, or faces of under three sides.
 pub(super) struct Draft {
@@ -14,6 +13,8 @@ pub(super) struct Draft {
     pub transforms: Vec<DAffine3>,
     /// The format gives UVs and normals indices of their own, so two vertices in one place are the author's choice.
     pub may_be_cage: bool,
+    /// For a mesh that bends, a number for each vertex; only those with the same are ever welded. Otherwise empty.
+    pub motion_groups: Vec<u32>,
     /// The first corner of each object but the first.
     object_starts: Vec<usize>,
 }
@@ -30,7 +31,13 @@ enum Liberty {
 
 impl Draft {
     pub fn new(mesh: Mesh) -> Self {
-        Self { mesh, transforms: vec![DAffine3::IDENTITY], may_be_cage: false, object_starts: Vec::new() }
+        Self {
+            mesh,
+            transforms: vec![DAffine3::IDENTITY],
+            may_be_cage: false,
+            motion_groups: Vec::new(),
+            object_starts: Vec::new(),
+        }
     }
 
     /// The faces from here on are not welded to those before.
@@ -48,8 +55,22 @@ impl Draft {
     }
 
     /// `None` if no face is left.
-    pub fn finish(mut self, options: &LoadOptions, mended: &mut Mended, source: &mut Source) -> Option<Part> {
-        let objects = if options.weld == Weld::Auto { self.vertex_objects() } else { Vec::new() };
+    pub fn finish(self, options: &LoadOptions, mended: &mut Mended, source: &mut Source) -> Option<Part> {
+        self.finish_with_origins(options, mended, source).map(|(part, _)| part)
+    }
+
+    /// If there are motion groups, also gives for each vertex of the part the draft's vertex that it came from.
+    pub fn finish_with_origins(
+        mut self,
+        options: &LoadOptions,
+        mended: &mut Mended,
+        source: &mut Source,
+    ) -> Option<(Part, Vec<u32>)> {
+        let mut origins = Origins((0..self.motion_groups.len() as u32).collect());
+        let objects = match options.weld {
+            Weld::Auto if self.motion_groups.is_empty() => self.vertex_objects(),
+            _ => std::mem::take(&mut self.motion_groups),
+        };
         let mesh = &mut self.mesh;
         mended.degenerate += mesh.retain_faces(|_, face| face.len() >= 3);
 
@@ -69,7 +90,7 @@ impl Draft {
                 Vec::new()
             }
             Weld::Off => Vec::new(),
-            Weld::Auto | Weld::On => mesh.weld(&objects),
+            Weld::Auto | Weld::On => origins.follow(mesh, |mesh| mesh.weld(&objects)),
         };
 
         if !mesh.bezier_nets.is_empty() {
@@ -77,10 +98,10 @@ impl Draft {
         } else if liberty != Liberty::None {
             mesh.repair(liberty == Liberty::Faults, mended);
             if options.weld == Weld::Auto && !mesh.tags.present {
-                mesh.part_touching_solids(&joined);
+                origins.follow(mesh, |mesh| mesh.part_touching_solids(&joined));
             }
         }
-        (mesh.face_count() > 0).then_some(Part { mesh: self.mesh, transforms: self.transforms })
+        (mesh.face_count() > 0).then_some((Part { mesh: self.mesh, transforms: self.transforms }, origins.0))
     }
 
     /// For each vertex the first object that uses it; empty if there is only one.
@@ -96,6 +117,25 @@ impl Draft {
         }
         corners[..end].iter().for_each(|&vertex| objects[vertex as usize] = 0);
         objects
+    }
+}
+
+/// For each vertex, the one that it came from. Empty if nobody wants to know.
+struct Origins(Vec<u32>);
+
+impl Origins {
+    /// Every step that joins, parts or renumbers vertices must go through this, and keep the corners in their order.
+    fn follow<T>(&mut self, mesh: &mut Mesh, step: impl FnOnce(&mut Mesh) -> T) -> T {
+        if self.0.is_empty() {
+            return step(mesh);
+        }
+        let at_corners = mesh.at_corners(&self.0);
+        let outcome = step(mesh);
+        self.0 = vec![0; mesh.positions.len()];
+        for (&vertex, origin) in mesh.corners.iter().zip(at_corners).rev() {
+            self.0[vertex as usize] = origin;
+        }
+        outcome
     }
 }
 

@@ -6,11 +6,12 @@ use std::path::Path;
 
 use super::draft::Draft;
 use super::source::{self, Source};
+use super::stage::{Stage, choose_clip};
 use super::text::Parsed;
 use super::{Progress, bpt, extension, gltf, images, obj, off, ply, stl};
-use crate::mesh::Mended;
+use crate::error::{Error, Result};
+use crate::mesh::{Mended, Mesh, Scene, SurfaceKind};
 use crate::named::named_enum;
-use crate::{Error, Mesh, Part, Result, Scene, SurfaceKind};
 
 named_enum! {
     /// Whether vertices at identical positions are joined. UV seams and hard normals survive either way.
@@ -33,26 +34,41 @@ pub struct LoadOptions {
     pub weld: Weld,
     /// The surface that the model is for. It decides whether an OBJ file is a cage, whose topology is not to be touched.
     pub surface: SurfaceKind,
+    /// An animated file is posed so many seconds from the start of its clip.
+    pub time: f64,
+    /// The name or the number of that clip. `None` is the first.
+    pub clip: Option<String>,
     /// Hears how far loading has come.
     pub progress: Progress,
 }
 
-type Reader = fn(&[u8], &mut Source) -> Parsed<Vec<Draft>>;
+#[derive(Clone, Copy)]
+enum Reader {
+    /// For a format in which nothing moves.
+    Still(fn(&[u8], &mut Source) -> Parsed<Vec<Draft>>),
+    Staged(fn(&[u8], &mut Source, &LoadOptions) -> Parsed<Stage>),
+}
 
 fn reader(path: &Path) -> Result<Reader> {
-    Ok(match extension(path).as_str() {
+    match extension(path).as_str() {
+        "gltf" | "glb" => Ok(Reader::Staged(gltf::read)),
+        _ => still_reader(path),
+    }
+}
+
+fn still_reader(path: &Path) -> Result<Reader> {
+    Ok(Reader::Still(match extension(path).as_str() {
         "obj" => |bytes, source| Ok(vec![obj::read(bytes, source)?]),
         "ply" => |bytes, source| Ok(vec![ply::read(bytes, source)?]),
         "stl" => |bytes, source| Ok(vec![stl::read(bytes, source)?]),
         "off" => |bytes, source| Ok(vec![off::read(bytes, source)?]),
         "bpt" => |bytes, source| Ok(vec![bpt::read(bytes, source)?]),
-        "gltf" | "glb" => gltf::read,
         "png" | "tif" | "tiff" | "exr" | "jpg" | "jpeg" | "bmp" | "tga" => images::read_terrain,
         _ => {
             let known = ".obj, .gltf, .glb, .ply, .stl, .off, .bpt, a height map (.png, .tif, .exr) or sample:NAME";
             return Err(Error::file(path, format!("unknown kind of model; use {known}")));
         }
-    })
+    }))
 }
 
 impl Scene {
@@ -61,6 +77,7 @@ impl Scene {
     pub fn load(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Self> {
         let path = path.as_ref();
         if let Some(name) = path.to_str().and_then(|path| path.strip_prefix("sample:")) {
+            choose_clip(&[], options.clip.as_deref()).map_err(|cause| Error::file(path, cause))?;
             return Mesh::sample(name).map(Self::from);
         }
         let file = source::open(path).map_err(|error| Error::file(path, source::describe(&error)))?;
@@ -110,20 +127,34 @@ fn check_header(path: &Path, file: File) -> Parsed<()> {
 }
 
 fn assemble(reader: Reader, bytes: Vec<u8>, mut source: Source, options: &LoadOptions) -> Parsed<Scene> {
+    if !options.time.is_finite() {
+        return Err(format!("the time is {}; give a finite number of seconds", options.time));
+    }
     source::check_content(&bytes)?;
-    let drafts = reader(&bytes, &mut source)?;
-    drop(bytes);
-
     let mut mended = Mended::default();
-    let parts: Vec<Part> =
-        drafts.into_iter().filter_map(|draft| draft.finish(options, &mut mended, &mut source)).collect();
-    if parts.is_empty() {
+    let mut scene = match reader {
+        Reader::Still(read) => {
+            choose_clip(&[], options.clip.as_deref())?;
+            let drafts = read(&bytes, &mut source)?;
+            drop(bytes);
+            Scene::new(drafts.into_iter().filter_map(|draft| draft.finish(options, &mut mended, &mut source)).collect())
+        }
+        Reader::Staged(read) => {
+            let stage = read(&bytes, &mut source, options)?;
+            drop(bytes);
+            stage.into_scene(options, &mut mended, &mut source)?
+        }
+    };
+    if options.time != 0.0 && scene.animation.is_none() {
+        source.warn("nothing in the file moves, so the time makes no difference");
+    }
+    if scene.parts.is_empty() {
         return Err(match mended.degenerate {
             0 => "there are no faces; points and lines alone make no surface".into(),
             _ => "every face is degenerate, with fewer than three different vertices".into(),
         });
     }
-    let mut warnings = source.into_warnings();
-    warnings.extend(mended.warning());
-    Ok(Scene { parts, warnings })
+    scene.warnings = source.into_warnings();
+    scene.warnings.extend(mended.warning());
+    Ok(scene)
 }

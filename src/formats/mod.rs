@@ -17,6 +17,7 @@ mod ply;
 mod progress;
 mod save;
 mod source;
+mod stage;
 mod stl;
 mod text;
 

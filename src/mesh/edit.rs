@@ -3,7 +3,7 @@
 use glam::{DAffine3, DMat3, DVec3, Vec2, Vec3, Vec4};
 use rustc_hash::FxHashMap;
 
-use super::{BEZIER_SIDES, LinearUvs, MAX_FACES, Material, Mesh, Scene, Tags, Topology};
+use super::{BEZIER_SIDES, LinearUvs, MAX_FACES, Material, Mesh, Scene, SurfaceKind, Tags, Topology};
 use crate::error::{Error, Result};
 
 impl Mesh {
@@ -21,6 +21,7 @@ impl Mesh {
             face_materials: Vec::new(),
             materials: vec![Material::default()],
             tags: Tags::default(),
+            scheme: SurfaceKind::Auto,
             bezier_nets: Vec::new(),
             is_terrain: false,
         }

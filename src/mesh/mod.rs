@@ -5,6 +5,7 @@ mod attributes;
 mod displacement;
 mod edit;
 mod images;
+mod kind;
 mod material;
 #[cfg(feature = "formats")]
 mod orient;
@@ -31,6 +32,7 @@ pub use attributes::LinearUvs;
 pub use displacement::{Displacement, Filter, VectorSpace, Wrap};
 pub use images::{HeightMap, Texture};
 pub(crate) use images::{MAX_IMAGE_SIDE, to_srgb};
+pub use kind::SurfaceKind;
 pub use material::{Material, NormalMap};
 #[cfg(feature = "formats")]
 pub(crate) use repair::Mended;
@@ -73,6 +75,8 @@ pub struct Mesh {
     /// Never empty.
     pub(crate) materials: Vec<Material>,
     pub(crate) tags: Tags,
+    /// The surface that its file asks for, or `Auto`.
+    pub(crate) scheme: SurfaceKind,
     /// For Bézier patches, each face's bicubic net as vertices, `net[4 * row + column]` with columns along u.
     /// The face's corners are then `net[0], net[3], net[15], net[12]`. Empty for polygons.
     pub(crate) bezier_nets: Vec<[u32; 16]>,

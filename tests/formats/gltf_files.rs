@@ -164,6 +164,6 @@ fn faults_are_named() {
         let error = load(|document| *document.pointer_mut(pointer).unwrap() = value).unwrap_err().to_string();
         assert!(error.contains(cause), "{error}");
     }
-    let error = load(|document| document["extensionsRequired"] = json!(["KHR_draco_mesh_compression"])).unwrap_err();
-    assert!(error.to_string().contains("`KHR_draco_mesh_compression` is not supported"));
+    let error = load(|document| document["extensionsRequired"] = json!(["EXT_mesh_manifold"])).unwrap_err();
+    assert!(error.to_string().contains("`EXT_mesh_manifold` is not supported"));
 }

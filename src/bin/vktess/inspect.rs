@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use serde_json::json;
 use vktess::glam::DVec3;
-use vktess::{Scene, Summary, SurfaceKind};
+use vktess::{Clip, Scene, Summary, SurfaceKind};
 
 pub fn run(scene: &Scene, json: bool) -> anyhow::Result<()> {
     let summary = scene.summary();
@@ -16,6 +16,10 @@ pub fn run(scene: &Scene, json: bool) -> anyhow::Result<()> {
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
         outcome => Ok(outcome?),
     }
+}
+
+fn clips(scene: &Scene) -> &[Clip] {
+    scene.animation.as_ref().map_or(&[], |animation| animation.clips())
 }
 
 fn as_json(summary: &Summary, surface: SurfaceKind, scene: &Scene) -> String {
@@ -35,6 +39,7 @@ fn as_json(summary: &Summary, surface: SurfaceKind, scene: &Scene) -> String {
         "instances": summary.instances,
         "bounds": summary.bounds.map(|corner| corner.to_array()),
         "surface": surface.name(),
+        "clips": Vec::from_iter(clips(scene).iter().map(|clip| json!({"name": clip.name, "seconds": clip.seconds}))),
         "warnings": scene.warnings,
     });
     format!("{report:#}")
@@ -62,6 +67,7 @@ fn as_text(summary: &Summary, surface: SurfaceKind, scene: &Scene) -> String {
         ("bounds", format!("{} to {}", point(summary.bounds[0]), point(summary.bounds[1]))),
         ("surface", surface.to_string()),
     ];
+    rows.extend(clips(scene).iter().map(|clip| ("clip", format!("{} ({:.3} s)", clip.name, clip.seconds))));
     rows.extend(scene.warnings.iter().map(|warning| ("warning", warning.clone())));
     rows.iter().map(|(name, value)| format!("{name:20}{value}")).collect::<Vec<_>>().join("\n")
 }

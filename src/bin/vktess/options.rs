@@ -8,7 +8,7 @@ use std::sync::Arc;
 use anyhow::{Context as _, ensure};
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use vktess::glam::{DAffine3, DVec3};
+use vktess::glam::{DAffine3, DQuat, DVec3};
 use vktess::headless::{Camera, Context, ContextOptions, Look, Offscreen};
 use vktess::*;
 
@@ -20,7 +20,7 @@ const DEFAULT_BUDGET: u32 = 1 << 24;
 
 #[derive(Args, Clone, Debug)]
 pub struct Input {
-    /// An .obj, .gltf, .glb, .ply, .stl, .off or .bpt file, a height map (.png, .tif, .exr), or sample:NAME
+    /// An .obj, .usd, .usda, .usdc, .usdz, .fbx, .gltf, .glb, .ply, .stl, .off or .bpt file, a height map (.png, .tif, .exr), or sample:NAME
     pub model: PathBuf,
     /// The rule that makes the surface
     #[arg(long, help_heading = "Surface", default_value_t, value_parser = one_of(SurfaceKind::ALL))]
@@ -28,6 +28,12 @@ pub struct Input {
     /// Join vertices at identical positions
     #[arg(long, help_heading = "Surface", default_value_t, value_parser = one_of(Weld::ALL))]
     pub weld: Weld,
+    /// Pose an animated file, so long after the start of its clip
+    #[arg(long, help_heading = "Animation", value_name = "SECONDS", default_value_t = 0.0, allow_hyphen_values = true, value_parser = within(-1e30, 1e30))]
+    pub time: f64,
+    /// The clip, by a name from `vktess inspect` or by its number [default: the first]
+    #[arg(long, help_heading = "Animation", value_name = "NAME")]
+    pub clip: Option<String>,
 }
 
 /// Everything that decides a picture or an export.
@@ -99,9 +105,9 @@ pub struct Options {
     /// What it looks at [default: the model's centre]
     #[arg(long, help_heading = "Camera", value_name = "x,y,z", allow_hyphen_values = true, value_parser = point)]
     pub target: Option<DVec3>,
-    /// What is upwards
-    #[arg(long, help_heading = "Camera", value_name = "x,y,z", allow_hyphen_values = true, default_value = "0,1,0", value_parser = point)]
-    pub up: DVec3,
+    /// What is upwards [default: 0,1,0, or a USD stage's up axis]
+    #[arg(long, help_heading = "Camera", value_name = "x,y,z", allow_hyphen_values = true, value_parser = point)]
+    pub up: Option<DVec3>,
     /// The vertical field of view
     #[arg(long, help_heading = "Camera", value_name = "DEG", default_value_t = 45.0, value_parser = within(1e-6, 179.0))]
     pub fov: f64,
@@ -177,6 +183,8 @@ impl Input {
     pub fn read(&self) -> anyhow::Result<Scene> {
         let mut options = LoadOptions::default();
         (options.weld, options.surface, options.progress) = (self.weld, self.surface, terminal::progress("reading"));
+        options.time = self.time;
+        options.clip.clone_from(&self.clip);
         Ok(Scene::load(&self.model, &options)?)
     }
 }
@@ -208,7 +216,7 @@ impl Options {
             self.eye.is_none() || self.eye != self.target,
             "--eye and --target must be two different points",
         )?;
-        Usage::require(self.up.length().is_normal(), "--up must be a direction, such as 0,0,1")?;
+        Usage::require(self.up.is_none_or(|up| up.length().is_normal()), "--up must be a direction, such as 0,0,1")?;
         let capable = ash::vk::PhysicalDeviceFeatures::default().tessellation_shader(true);
         self.model_options().check(&capable).map_err(Usage::new)
     }
@@ -277,11 +285,9 @@ impl Options {
         let middle = DVec3::new(f64::from(columns - 1), 0.0, f64::from((self.instances - 1) / columns)) / 2.0;
         let pitch = 1.1 * (high - low).max_element();
         let shift = |copy: u32| (DVec3::new((copy % columns).into(), 0.0, (copy / columns).into()) - middle) * pitch;
-        for part in &mut scene.parts {
-            let copies = (0..self.instances).map(|copy| DAffine3::from_translation(shift(copy)));
-            part.transforms =
-                copies.flat_map(|copy| part.transforms.iter().map(move |&transform| copy * transform)).collect();
-        }
+        let to_ground = DQuat::from_rotation_arc(DVec3::Y, scene.up);
+        let copies = (0..self.instances).map(|copy| DAffine3::from_translation(to_ground * shift(copy)));
+        scene.repeat(&copies.collect::<Vec<_>>());
     }
 
     pub fn surface_options(&self) -> SurfaceOptions {
@@ -311,8 +317,12 @@ impl Options {
             .with_context(|| self.input.model.display().to_string())
     }
 
+    pub fn upwards(&self, scene: &Scene) -> DVec3 {
+        self.up.unwrap_or(scene.up)
+    }
+
     pub fn camera(&self, scene: &Scene) -> Camera {
-        let mut camera = Camera::three_quarters(self.up);
+        let mut camera = Camera::three_quarters(self.upwards(scene));
         (camera.fov, camera.ortho) = (self.fov, self.ortho);
         let Some(eye) = self.eye else {
             let mut framed = camera.framing(scene, self.size);

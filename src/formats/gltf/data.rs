@@ -1,6 +1,8 @@
 //! The binary side of glTF: the GLB container, buffers, and accessors, whose ranges are checked before any is read.
 
 use std::borrow::Cow;
+#[cfg(feature = "meshopt")]
+use std::cell::{Cell, OnceCell};
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD_NO_PAD;
@@ -63,6 +65,11 @@ pub(super) struct Data<'a> {
     root: &'a Root,
     /// A buffer that cannot be read is an error only once something needs it.
     buffers: Vec<Parsed<Cow<'a, [u8]>>>,
+    /// Each compressed view, once something has needed it.
+    #[cfg(feature = "meshopt")]
+    decoded: Vec<OnceCell<Parsed<Vec<u8>>>>,
+    #[cfg(feature = "meshopt")]
+    decoded_bytes: Cell<usize>,
 }
 
 impl<'a> Data<'a> {
@@ -73,15 +80,33 @@ impl<'a> Data<'a> {
                 binary_chunk.map(Cow::Borrowed).ok_or_else(|| "the GLB's binary chunk is missing or cut short".into())
             }
         };
-        Self { root, buffers: root.buffers.iter().map(read).collect() }
+        Self {
+            root,
+            buffers: root.buffers.iter().map(read).collect(),
+            #[cfg(feature = "meshopt")]
+            decoded: vec![OnceCell::new(); root.buffer_views.len()],
+            #[cfg(feature = "meshopt")]
+            decoded_bytes: Cell::new(0),
+        }
     }
 
     pub fn view(&self, index: usize) -> Parsed<&[u8]> {
         let view = item(&self.root.buffer_views, index, "buffer view")?;
-        let buffer = item(&self.buffers, view.buffer, "buffer")?;
-        let buffer = buffer.as_ref().map_err(|cause| format!("buffer {}: {cause}", view.buffer))?;
-        let bytes = buffer.get(view.byte_offset..view.byte_offset.saturating_add(view.byte_length));
-        bytes.ok_or_else(|| format!("buffer view {index} reaches past the {} bytes of its buffer", buffer.len()))
+        #[cfg(feature = "meshopt")]
+        if let Some(packed) = &view.extensions.meshopt {
+            let bytes = self.range(index, packed.buffer, packed.byte_offset, packed.byte_length)?;
+            let decoded =
+                self.decoded[index].get_or_init(|| super::meshopt::decode(packed, bytes, &self.decoded_bytes));
+            return decoded.as_deref().map_err(|cause| format!("buffer view {index}: {cause}"));
+        }
+        self.range(index, view.buffer, view.byte_offset, view.byte_length)
+    }
+
+    fn range(&self, view: usize, buffer: usize, offset: usize, length: usize) -> Parsed<&[u8]> {
+        let bytes = item(&self.buffers, buffer, "buffer")?;
+        let bytes = bytes.as_ref().map_err(|cause| format!("buffer {buffer}: {cause}"))?;
+        let range = bytes.get(offset..offset.saturating_add(length));
+        range.ok_or_else(|| format!("buffer view {view} reaches past the {} bytes of its buffer", bytes.len()))
     }
 
     /// An accessor of `N` components to the element.
@@ -91,7 +116,7 @@ impl<'a> Data<'a> {
     }
 
     fn open<const N: usize>(&self, accessor: &schema::Accessor) -> Parsed<Accessor<'_, N>> {
-        let kind = ["SCALAR", "VEC2", "VEC3", "VEC4"][N - 1];
+        let kind = if N == 16 { "MAT4" } else { ["SCALAR", "VEC2", "VEC3", "VEC4"][N - 1] };
         if accessor.kind != kind {
             return Err(format!("its type is {}, not `{kind}`", quoted(&accessor.kind)));
         }
@@ -165,7 +190,24 @@ pub(super) struct Accessor<'a, const N: usize> {
     sparse: Option<(Elements<'a, 1>, Elements<'a, N>)>,
 }
 
-impl<const N: usize> Accessor<'_, N> {
+impl<'a, const N: usize> Accessor<'a, N> {
+    /// Over little-endian components of four bytes each, which a decoder has made.
+    #[cfg(feature = "draco")]
+    pub fn packed(words: &'a [[u8; 4]], component: u32) -> Self {
+        let count = words.len() / N;
+        let dense = Elements { bytes: words.as_flattened(), count, stride: 4 * N, component, size: 4 };
+        Self { count, normalized: false, dense: Some(dense), sparse: None }
+    }
+
+    /// Every element, which must be finite.
+    pub fn all(&self) -> Parsed<Vec<[f64; N]>> {
+        let element = |index: usize| match self.get(index)? {
+            element if element.iter().all(|number| number.is_finite()) => Ok(element),
+            _ => Err(format!("element {index} is not a finite number")),
+        };
+        (0..self.count).map(element).collect()
+    }
+
     pub fn get(&self, index: usize) -> Parsed<[f64; N]> {
         if index >= self.count {
             return Err(format!("index {index} is out of range; there are {} vertices", self.count));

@@ -22,7 +22,7 @@ use super::state::{Request, State, unused_name};
 use super::viewport::Viewport;
 use super::watch::Watch;
 use super::work::{Done, Workers};
-use super::{hud, panel, theme, toolbar};
+use super::{hud, panel, theme, timeline, toolbar};
 use crate::terminal;
 
 /// All that exists only while the window does.
@@ -149,6 +149,7 @@ impl<'scope, 'a> App<'scope, 'a> {
             if state.panels && ui.available_width() >= panel::LEAST_WINDOW_WIDTH {
                 panel::show(ui, state);
                 toolbar::show(ui, state);
+                timeline::show(ui, state);
             }
             shell.area = ui.available_rect_before_wrap();
             hud::show(ui, shell.area, state);
@@ -271,12 +272,16 @@ impl<'scope, 'a> App<'scope, 'a> {
         if shot.frozen.is_none() {
             shot.detail.cull = Cull::None;
         }
-        let (context, options) = (self.gpu.context, self.state.options.clone());
+        let context = self.gpu.context;
+        let options = self.state.options_now();
         let path = PathBuf::from(unused_name(&model, self.state.export_extension));
         let job = move || {
             ensure!(!options.splats, "a file of triangles cannot hold splats; turn them off");
-            let mut offscreen = options.upload(context, &model.scene, true)?;
-            for (part, points) in model.pose(shot.seconds).enumerate().filter(|_| shot.seconds > 0.0) {
+            let is_waving = shot.seconds != 0.0 && model.scene.animation.is_none();
+            let is_playing = shot.seconds != 0.0 && !is_waving;
+            let reloaded = is_playing.then(|| options.scene()).transpose()?;
+            let mut offscreen = options.upload(context, reloaded.as_ref().unwrap_or(&model.scene), true)?;
+            for (part, points) in model.wave(shot.seconds).enumerate().filter(|_| is_waving) {
                 offscreen.set_points(part, &points)?;
             }
             offscreen.export(&shot.detail)?.0.save(&path)?;

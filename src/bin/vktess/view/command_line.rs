@@ -26,6 +26,8 @@ fn arguments(options: &Options, camera: &Camera) -> Vec<String> {
     let named = [
         ("surface", chosen(options.input.surface)),
         ("weld", chosen(options.input.weld)),
+        ("time", chosen(options.input.time)),
+        ("clip", options.input.clip.clone()),
         ("crease-angle", given(options.crease_angle)),
         ("coordinates", chosen(options.coordinates)),
         ("instances", unless(options.instances, 1)),
@@ -47,7 +49,7 @@ fn arguments(options: &Options, camera: &Camera) -> Vec<String> {
         ("msaa", given(options.msaa.filter(|&samples| samples != 4))),
         ("eye", Some(point(camera.eye))),
         ("target", Some(point(camera.target))),
-        ("up", (camera.up != DVec3::Y).then(|| format!("{},{},{}", camera.up.x, camera.up.y, camera.up.z))),
+        ("up", options.up.map(|up| format!("{},{},{}", up.x, up.y, up.z))),
         ("fov", unless(camera.fov, 45.0)),
         ("ortho", given(camera.ortho)),
         ("size", Some(format!("{}x{}", options.size[0], options.size[1]))),
@@ -85,7 +87,7 @@ pub mod tests {
 
     #[test]
     fn every_option_survives_the_round_trip() {
-        let line = "a.obj --surface pn --weld off --crease-angle 30 --coordinates harmonic --instances 4 \
+        let line = "a.obj --surface pn --weld off --time 1.5 --clip walk --crease-angle 30 --coordinates harmonic --instances 4 \
             --displacement h.png --displacement-scale -0.1 --displacement-mid 0.5 --displacement-filter cubic \
             --displacement-wrap clamp --metric chord --tolerance 0.001 --max-level 5 --budget 999 --cull back \
             --tessellator hardware --sectors fan-quads --spacing fractional-odd --splats --shading zebra \

@@ -34,10 +34,11 @@ pub struct Ink {
 pub struct LineBuffers<'a> {
     /// One for each frame in flight, since they may move.
     points: Vec<Buffer<'a>>,
+    /// Likewise, as are the instance counts.
+    transforms: Vec<Buffer<'a>>,
     segments: Buffer<'a>,
-    transforms: Buffer<'a>,
     segment_count: u32,
-    instance_count: u32,
+    instance_counts: [u32; FRAMES_IN_FLIGHT],
     local_origin: DVec3,
     world_origin: DVec3,
 }
@@ -47,16 +48,16 @@ impl<'a> LineBuffers<'a> {
     pub fn new(gpu: &'a Gpu<'a>, lines: &Lines) -> Result<Self> {
         let (local_origin, vertex) = (lines.points[0].0, vk::BufferUsageFlags::VERTEX_BUFFER);
         let world_origin = lines.transforms[0].transform_point3(local_origin);
-        let (before, after) = (DAffine3::from_translation(local_origin), DAffine3::from_translation(-world_origin));
-        let transforms: Vec<Mat4> =
-            lines.transforms.iter().map(|&to| DMat4::from(after * to * before).as_mat4()).collect();
+        let transforms = matrices(&lines.transforms, local_origin, world_origin);
         let points = vertices(lines.points.iter().copied(), local_origin);
         Ok(Self {
             points: (0..FRAMES_IN_FLIGHT).map(|_| Buffer::filled(gpu, &points, vertex)).collect::<Result<_>>()?,
             segments: Buffer::filled(gpu, &lines.segments, vk::BufferUsageFlags::INDEX_BUFFER)?,
-            transforms: Buffer::filled(gpu, &transforms, vertex)?,
+            transforms: (0..FRAMES_IN_FLIGHT)
+                .map(|_| Buffer::filled(gpu, &transforms, vertex))
+                .collect::<Result<_>>()?,
             segment_count: lines.segments.len() as u32,
-            instance_count: transforms.len() as u32,
+            instance_counts: [transforms.len() as u32; FRAMES_IN_FLIGHT],
             local_origin,
             world_origin,
         })
@@ -66,6 +67,18 @@ impl<'a> LineBuffers<'a> {
     pub fn set_points(&mut self, slot: usize, points: &[DVec3]) -> Result<()> {
         self.points[slot].write(&vertices(points.iter().map(|&point| (point, 1.0)), self.local_origin))
     }
+
+    /// Like [`LineBuffers::set_points`]. There must be no more than at first.
+    pub fn set_transforms(&mut self, slot: usize, transforms: &[DAffine3]) -> Result<()> {
+        self.instance_counts[slot] = transforms.len() as u32;
+        self.transforms[slot].write(&matrices(transforms, self.local_origin, self.world_origin))
+    }
+}
+
+fn matrices(transforms: &[DAffine3], local_origin: DVec3, world_origin: DVec3) -> Vec<Mat4> {
+    let before = DAffine3::from_translation(local_origin);
+    let after = DAffine3::from_translation(-world_origin);
+    transforms.iter().map(|&transform| DMat4::from(after * transform * before).as_mat4()).collect()
 }
 
 fn vertices(points: impl Iterator<Item = (DVec3, f32)>, origin: DVec3) -> Vec<Vec4> {
@@ -168,7 +181,7 @@ impl<'a> LinePipeline<'a> {
             device.cmd_bind_vertex_buffers(
                 commands,
                 0,
-                &[*lines.points[slot].handle, *lines.transforms.handle],
+                &[*lines.points[slot].handle, *lines.transforms[slot].handle],
                 &[0; 2],
             );
             device.cmd_bind_index_buffer(commands, *lines.segments.handle, 0, vk::IndexType::UINT32);
@@ -182,7 +195,7 @@ impl<'a> LinePipeline<'a> {
                     bytemuck::bytes_of(&style),
                 );
                 device.cmd_set_depth_compare_op(commands, compare);
-                device.cmd_draw_indexed(commands, 2 * lines.segment_count, lines.instance_count, 0, 0, 0);
+                device.cmd_draw_indexed(commands, 2 * lines.segment_count, lines.instance_counts[slot], 0, 0, 0);
             }
         }
     }

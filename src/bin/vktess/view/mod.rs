@@ -20,6 +20,7 @@ mod stage;
 mod state;
 mod swapchain;
 mod theme;
+mod timeline;
 mod toolbar;
 mod viewport;
 mod watch;

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use anyhow::{Context as _, Result};
-use vktess::glam::DVec3;
+use vktess::glam::{DAffine3, DVec3};
 use vktess::{Displacement, Mesh, Scene, Summary, Surface, SurfaceKind};
 
 use super::lines::Lines;
@@ -27,10 +27,18 @@ pub struct Model {
     pub refusals: Vec<(SurfaceKind, String)>,
 }
 
+/// A part that is not as it was loaded. What is `None` has not changed.
+pub struct Moved {
+    pub part: usize,
+    pub points: Option<Vec<DVec3>>,
+    pub transforms: Option<Vec<DAffine3>>,
+}
+
 /// Whether both read the same scene from the same files.
 fn same_files(a: &Options, b: &Options) -> bool {
     (&a.input.model, a.input.surface, a.input.weld, &a.displacement, &a.texture, a.instances)
         == (&b.input.model, b.input.surface, b.input.weld, &b.displacement, &b.texture, b.instances)
+        && (a.input.time, &a.input.clip) == (b.input.time, &b.input.clip)
 }
 
 impl Model {
@@ -83,8 +91,18 @@ impl Model {
         self.bounds[0].distance(self.bounds[1]).max(1e-20)
     }
 
+    /// So many seconds after the time that it was loaded at: the file's own motion if it has any, and else the wave.
+    pub fn pose(&self, seconds: f64) -> Result<Vec<Moved>> {
+        let Some(animation) = &self.scene.animation else {
+            let moved = |(part, points)| Moved { part, points: Some(points), transforms: None };
+            return Ok(self.wave(seconds).enumerate().map(moved).collect());
+        };
+        let parts = animation.pose(self.options.input.time + seconds)?.parts.into_iter();
+        Ok(parts.map(|it| Moved { part: it.part, points: it.points, transforms: it.transforms }).collect())
+    }
+
     /// Each part's control points, so many seconds into a wave that runs through it. At zero they are at rest.
-    pub fn pose(&self, seconds: f64) -> impl Iterator<Item = Vec<DVec3>> {
+    pub fn wave(&self, seconds: f64) -> impl Iterator<Item = Vec<DVec3>> {
         self.scene.parts.iter().map(move |part| {
             let [low, high] = part.mesh.bounds();
             let (centre, size) = (low.midpoint(high), low.distance(high).max(1e-20));

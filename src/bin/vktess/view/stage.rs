@@ -7,7 +7,7 @@ use vktess::ash::vk;
 use vktess::{Instance, ModelOptions, Part, Renderer, Statistics};
 
 use super::gpu::Gpu;
-use super::model::Model;
+use super::model::{Model, Moved};
 
 /// The triangles that a scene has room for at first, unless its cage alone needs more.
 const FIRST_ROOM: u32 = 1 << 18;
@@ -22,6 +22,8 @@ pub struct Stage {
     wanted_room: u32,
     /// The time of the pose that the control points are in.
     seconds: f64,
+    /// What that pose changes.
+    pub moved: Vec<Moved>,
 }
 
 fn weight(part: &Part) -> f64 {
@@ -33,8 +35,16 @@ impl Stage {
     pub fn upload(gpu: &Gpu, renderer: &mut Renderer, model: Arc<Model>) -> Result<Self> {
         let options = model.options.model_options();
         let room = FIRST_ROOM.max((4.0 * model.scene.parts.iter().map(weight).sum::<f64>()) as u32).min(options.budget);
-        let mut stage =
-            Self { model, instances: Vec::new(), handles: Vec::new(), options, room, wanted_room: room, seconds: 0.0 };
+        let mut stage = Self {
+            model,
+            instances: Vec::new(),
+            handles: Vec::new(),
+            options,
+            room,
+            wanted_room: room,
+            seconds: 0.0,
+            moved: Vec::new(),
+        };
         let shares = stage.shares(&stage.options, room);
         let outcome = gpu.run(|commands| {
             for ((part, surface), options) in stage.model.scene.parts.iter().zip(&stage.model.surfaces).zip(&shares) {
@@ -100,10 +110,23 @@ impl Stage {
     }
 
     pub fn pose(&mut self, renderer: &mut Renderer, seconds: f64) -> Result<()> {
-        if std::mem::replace(&mut self.seconds, seconds) != seconds {
-            for (&handle, points) in self.handles.iter().zip(self.model.pose(seconds)) {
-                renderer.set_points(handle, &points)?;
+        if self.seconds == seconds {
+            return Ok(());
+        }
+        self.moved = self.model.pose(seconds)?;
+        self.seconds = seconds;
+        let mut transforms: Vec<&[_]> = self.model.scene.parts.iter().map(|part| &part.transforms[..]).collect();
+        for moved in &self.moved {
+            if let Some(points) = &moved.points {
+                renderer.set_points(self.handles[moved.part], points)?;
             }
+            if let Some(new) = &moved.transforms {
+                transforms[moved.part] = new;
+            }
+        }
+        self.instances.clear();
+        for (&handle, transforms) in self.handles.iter().zip(transforms) {
+            self.instances.extend(transforms.iter().map(|&transform| Instance::new(handle, transform)));
         }
         Ok(())
     }

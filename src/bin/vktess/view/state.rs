@@ -42,6 +42,8 @@ pub struct State {
     /// The camera that chooses the detail, if that is not `camera`.
     pub frozen: Option<(Camera, Size)>,
     pub animated_since: Option<Instant>,
+    /// In seconds into the file's clip: what is shown or, while it plays, where it was at `animated_since`.
+    pub time: f64,
     pub flying: bool,
     /// In diagonals of the model a second.
     pub flying_speed: f64,
@@ -78,7 +80,8 @@ impl State {
         let (name, counts) = (&device.name, &device.samples);
         ensure!(counts.contains(&samples), "{name} cannot draw {samples} samples a pixel; use one of {counts:?}");
         Ok(Self {
-            camera: Camera::three_quarters(options.up),
+            camera: Camera::three_quarters(options.up.unwrap_or(DVec3::Y)),
+            time: options.input.time,
             options,
             accepted: None,
             model: None,
@@ -114,6 +117,9 @@ impl State {
         if matches!(options.metric, Metric::Chord | Metric::EdgeLength) {
             options.tolerance = None;
         }
+        options.input.clip = None;
+        options.input.time = 0.0;
+        self.time = 0.0;
         self.options.displacement = None;
         self.reset_displacement();
     }
@@ -144,6 +150,8 @@ impl State {
     pub fn refuse(&mut self, error: anyhow::Error) -> Result<()> {
         let Some(accepted) = &self.accepted else { return Err(error) };
         self.options = Options { size: self.options.size, ..accepted.clone() };
+        self.time = self.options.input.time;
+        self.animated_since = None;
         self.complain(&error);
         Ok(())
     }
@@ -213,7 +221,44 @@ impl State {
     }
 
     pub fn toggle_animation(&mut self) {
+        self.time = self.now();
         self.animated_since = self.animated_since.xor(Some(Instant::now()));
+        self.settle_time();
+    }
+
+    /// `None` unless the file has motion of its own.
+    pub fn clip_seconds(&self) -> Option<f64> {
+        Some(self.model.as_ref()?.scene.animation.as_ref()?.clip().seconds)
+    }
+
+    /// The time in the file's clip, which plays in a loop.
+    pub fn now(&self) -> f64 {
+        match self.animated_since.zip(self.clip_seconds()) {
+            Some((start, length)) if length > 0.0 => (self.time + start.elapsed().as_secs_f64()) % length,
+            _ => self.time,
+        }
+    }
+
+    /// Once the time stands still, the file is loaded at that time. Points and transforms alone cannot show what has
+    /// appeared since the last load, and the picture is then exactly that of `vktess render`.
+    pub fn settle_time(&mut self) {
+        if self.animated_since.is_none() {
+            self.options.input.time = self.time;
+        }
+    }
+
+    pub fn choose_clip(&mut self, name: &str) {
+        self.options.input.clip = Some(name.into());
+        self.options.input.time = 0.0;
+        self.time = 0.0;
+        self.animated_since = self.animated_since.map(|_| Instant::now());
+    }
+
+    /// The options that load the file as it is shown.
+    pub fn options_now(&self) -> Options {
+        let mut options = self.options.clone();
+        options.input.time = self.now();
+        options
     }
 
     /// Flying needs a perspective: an orthographic picture does not change along the line of sight.
@@ -262,13 +307,16 @@ impl State {
             wireframe: self.wireframe,
             cage: self.cage,
             grid: self.grid && !mask,
-            seconds: self.animated_since.map_or(0.0, |start| start.elapsed().as_secs_f64()),
+            seconds: match model.scene.animation {
+                Some(_) => self.now() - model.options.input.time,
+                None => self.animated_since.map_or(0.0, |start| start.elapsed().as_secs_f64()),
+            },
         }))
     }
 
     /// The command that draws this view, and what of the view it cannot draw.
     pub fn command(&self) -> Option<(String, Vec<&'static str>)> {
-        let (model, mut options) = (self.model.as_ref()?, self.options.clone());
+        let (model, mut options) = (self.model.as_ref()?, self.options_now());
         if self.wireframe && options.shading == Shading::Lit {
             options.shading = Shading::Wireframe;
         }
@@ -276,7 +324,7 @@ impl State {
             (self.wireframe && options.shading != Shading::Wireframe, "wireframe"),
             (self.cage, "cage"),
             (self.frozen.is_some(), "frozen detail"),
-            (self.animated_since.is_some(), "animation"),
+            (self.animated_since.is_some() && model.scene.animation.is_none(), "animation"),
         ];
         let lost = lost.into_iter().filter_map(|(shown, name)| shown.then_some(name)).collect();
         Some((command_line::render(&options, &self.camera, &unused_name(model, "png")), lost))

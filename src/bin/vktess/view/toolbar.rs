@@ -41,7 +41,9 @@ fn switches(ui: &mut Ui, state: &mut State) {
     if switch(ui, "Freeze detail", state.frozen.is_some(), "Keep the triangles of this view, and walk round them (Z)") {
         state.toggle_frozen();
     }
-    if switch(ui, "Animate", state.animated_since.is_some(), "Move the control points every frame (Space)") {
+    // A file that moves by itself has the timeline instead.
+    let tip = "Move the control points every frame (Space)";
+    if state.clip_seconds().is_none() && switch(ui, "Animate", state.animated_since.is_some(), tip) {
         state.toggle_animation();
     }
     gap(ui);

@@ -1,7 +1,5 @@
 //! Draws the model and its overlays into a canvas, whenever what is wanted differs from what is there.
 
-use std::sync::Arc;
-
 use anyhow::Result;
 use vktess::ash::vk;
 use vktess::glam::{DVec2, DVec3};
@@ -32,7 +30,7 @@ pub struct Shot {
     pub wireframe: bool,
     pub cage: bool,
     pub grid: bool,
-    /// Into the animation.
+    /// From the pose that the model was loaded in.
     pub seconds: f64,
 }
 
@@ -151,16 +149,21 @@ impl<'a> Viewport<'a> {
     }
 
     fn prepare_overlays(&mut self, slot: usize, shot: &Shot) -> Result<()> {
-        let Some(model) = self.stage.as_ref().map(|stage| Arc::clone(&stage.model)) else { return Ok(()) };
+        let Some(stage) = &self.stage else { return Ok(()) };
+        let model = &stage.model;
         if shot.cage && self.cages.is_empty() {
             self.cages = model.cages.iter().map(|cage| LineBuffers::new(self.gpu, cage)).collect::<Result<_>>()?;
         }
         if shot.cage && std::mem::replace(&mut self.cage_seconds[slot], shot.seconds) != shot.seconds {
-            let mut posed = self.cages.iter_mut().zip(model.pose(shot.seconds));
-            posed.try_for_each(|(cage, points)| cage.set_points(slot, &points))?;
+            for moved in &stage.moved {
+                let cage = &mut self.cages[moved.part];
+                moved.points.iter().try_for_each(|points| cage.set_points(slot, points))?;
+                moved.transforms.iter().try_for_each(|transforms| cage.set_transforms(slot, transforms))?;
+            }
         }
         if shot.grid && self.grid.is_none() {
-            self.grid = Some(LineBuffers::new(self.gpu, &overlays::grid(model.bounds, model.options.up))?);
+            self.grid =
+                Some(LineBuffers::new(self.gpu, &overlays::grid(model.bounds, model.options.upwards(&model.scene)))?);
         }
         if let Some(frozen) = shot.frozen.filter(|&frozen| self.frustum.as_ref().is_none_or(|(of, _)| *of != frozen)) {
             self.gpu.wait()?;
