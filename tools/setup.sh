@@ -1,18 +1,16 @@
 #!/usr/bin/env bash
 # Installs whatever is missing to build vktess and render with it (`render`, the default) or to test it too (`test`).
 # For Debian 12 and 13 and Ubuntu 22.04 and 24.04, as root or with sudo. A second run changes nothing.
+# The system gets only the distribution's packages. All else goes to rustup, or into ~/.cache/vktess.
 set -euo pipefail
 tools=$(dirname "${BASH_SOURCE[0]}")
 source "$tools/environment.sh"
 
 readonly RENDER_PACKAGES=(g++ ca-certificates libvulkan1 mesa-vulkan-drivers spirv-tools)
 readonly TEST_PACKAGES=(vulkan-validationlayers xvfb xauth xdotool libxkbcommon-x11-0 libxcursor1 libxi6 libx11-xcb1
-    x11-apps imagemagick)
-# The archives that build.rs links beside shaderc.
-readonly SHADERC_ARCHIVES=(glslang MachineIndependent OSDependent OGLCompiler GenericCodeGen SPIRV SPIRV-Tools-opt
-    SPIRV-Tools)
+    x11-apps imagemagick spirv-cross cmake make pkg-config libvulkan-dev)
 readonly SLANG_WHEEL=slangtorch==1.3.22
-readonly SWIFTSHADER_PACKAGE=@sparticuz/chromium@153.0.0
+readonly CONDA_PACKAGES=(mesa-lavapipe vulkan-validation-layers)
 
 say() {
     echo "setup: $*" >&2
@@ -69,7 +67,6 @@ has_archive() {
 }
 
 install_shaderc() {
-    local archive
     if is_offered libshaderc-dev; then
         install_packages libshaderc-dev glslang-dev
         if ! has_archive SPIRV-Tools && is_offered spirv-tools-dev; then
@@ -79,15 +76,6 @@ install_shaderc() {
         # The shaderc crate then builds its own copy, which holds glslang and SPIRV-Tools too.
         install_packages cmake make git python3
     fi
-    # Newer glslang has merged some of its archives. Empty ones stand in, in a folder that the linker searches after
-    # the distribution's own, so that plain `cargo build` and `cargo install` work too.
-    for archive in "${SHADERC_ARCHIVES[@]}"; do
-        if ! has_archive "$archive"; then
-            say "adding an empty /usr/lib/lib$archive.a"
-            as_root ar rc "/usr/lib/lib$archive.a"
-            as_root chmod 644 "/usr/lib/lib$archive.a"
-        fi
-    done
 }
 
 install_rust() {
@@ -110,6 +98,19 @@ install_linters() {
     rustup component add rustfmt clippy >&2
 }
 
+install_targets() {
+    local target
+    for target in "${vktess_other_targets[@]}"; do
+        if [[ -d $(rustc --print target-libdir --target "$target") ]]; then
+            continue
+        elif command -v rustup >/dev/null; then
+            rustup target add "$target" >&2
+        else
+            say "this Rust has no target $target, and no rustup to add it; only .ci/run needs it"
+        fi
+    done
+}
+
 # Runs a function in an empty folder, which becomes the cache's entry of that name only if the function succeeds.
 fill_cache() {
     mkdir -p "$vktess_cache"
@@ -123,26 +124,93 @@ fill_cache() {
     mv "$staging" "$vktess_cache/$1"
 }
 
-unpack_swiftshader() {
-    npm pack --silent "$SWIFTSHADER_PACKAGE" >/dev/null
-    tar -xzOf ./*.tgz package/bin/swiftshader.tar.br | brotli --decompress |
-        tar -x --no-same-owner libvk_swiftshader.so vk_swiftshader_icd.json
-    rm ./*.tgz
-}
-
-# Chromium is the only maintained source of a built SwiftShader. Ubuntu's is a snap, so there it comes from npm.
+# Chromium is the only maintained source of a built SwiftShader, and Ubuntu's Chromium is a snap.
 install_swiftshader() {
-    [[ -z ${VKTESS_SWIFTSHADER_ICD:-} ]] || return 0
-    if is_offered chromium-common; then
+    if [[ -z ${VKTESS_SWIFTSHADER_ICD:-} ]] && is_offered chromium-common; then
         install_packages chromium-common
         source "$tools/environment.sh"
-        [[ -z ${VKTESS_SWIFTSHADER_ICD:-} ]] || return 0
     fi
-    [[ $(uname -m) == x86_64 ]] || fail "no SwiftShader for $(uname -m); build it and set VKTESS_SWIFTSHADER_ICD"
-    command -v npm >/dev/null || install_packages npm
-    install_packages brotli
-    say "unpacking SwiftShader from $SWIFTSHADER_PACKAGE into $vktess_cache"
-    fill_cache swiftshader unpack_swiftshader
+    if [[ -z ${VKTESS_SWIFTSHADER_ICD:-} ]]; then
+        say "this distribution has no SwiftShader, so its tests will fail; install Google Chrome or build SwiftShader," \
+            "and set VKTESS_SWIFTSHADER_ICD to its vk_swiftshader_icd.json"
+    fi
+}
+
+# Prints the manifest of a driver or a layer, with the full path of its library in place of what it had.
+relocated_manifest() {
+    local manifest=$1 library=$2 line
+    while IFS= read -r line || [[ -n $line ]]; do
+        if [[ $line =~ ^(.*\"library_path\":\ *\")[^\"]*(\".*)$ ]]; then
+            line=${BASH_REMATCH[1]}$library${BASH_REMATCH[2]}
+        fi
+        printf '%s\n' "$line"
+    done <"$manifest"
+}
+
+library_under() {
+    find "$1/lib" "$1/lib/$(g++ -print-multiarch)" -maxdepth 1 -name "$2" -print -quit 2>/dev/null || true
+}
+
+# Writes the manifests that tools/environment.sh looks for. The driver's comes last, and so marks a whole installation.
+publish_recent() {
+    local driver_prefix=$1 layer_prefix=$2 library
+    local manifests=("$driver_prefix"/share/vulkan/icd.d/lvp_icd*.json)
+    mkdir -p "$vktess_recent/layers"
+    library=$(library_under "$layer_prefix" libVkLayer_khronos_validation.so)
+    relocated_manifest "$layer_prefix/share/vulkan/explicit_layer.d/VkLayer_khronos_validation.json" "$library" \
+        >"$vktess_recent/layers/VkLayer_khronos_validation.json"
+    library=$(library_under "$driver_prefix" libvulkan_lvp.so)
+    relocated_manifest "${manifests[-1]}" "$library" >"$vktess_recent/lavapipe.json"
+}
+
+recent_from_conda() {
+    local prefix=$vktess_recent/conda ours system
+    say "installing ${CONDA_PACKAGES[*]} from conda-forge into $vktess_recent"
+    micromamba create --quiet --yes --prefix "$prefix" --override-channels --channel conda-forge \
+        "${CONDA_PACKAGES[@]}" >&2 || return
+    # A program that has loaded the system's C++ library cannot load a layer that was built against a later one.
+    ours=$(realpath "$prefix/lib/libstdc++.so.6")
+    system=$(realpath "$(g++ -print-file-name=libstdc++.so.6)")
+    if printf '%s\n' "${system##*/}" "${ours##*/}" | sort --version-sort --check=quiet; then
+        mkdir "$vktess_recent/runtime"
+        ln -s "$ours" "$vktess_recent/runtime/libstdc++.so.6"
+    fi
+    publish_recent "$prefix" "$prefix"
+}
+
+# Unpacks a package from the release's backports, and prints its prefix; or /usr, if there is none that can load here.
+# apt works on lists of its own, so the system's sources and packages stay as they are.
+newest_prefix() {
+    local package=$1 library=$2 folder=$vktess_recent/$1 codename mirror
+    codename=$(source /etc/os-release && echo "${VERSION_CODENAME:-}")
+    # shellcheck disable=SC2016 # apt expands this.
+    mirror=$(apt-get indextargets --format '$(REPO_URI)' "Codename: $codename" | sed -n 1p)
+    mkdir -p "$folder/lists/partial"
+    echo "deb $mirror $codename-backports main" >"$folder/sources.list"
+    local apt=(apt-get -qq -o "Dir::Etc::SourceList=$folder/sources.list" -o Dir::Etc::SourceParts=/dev/null
+        -o "Dir::State::Lists=$folder/lists" -o Dir::State::Status=/dev/null -o "Dir::Cache=$folder")
+    if (cd "$folder" && "${apt[@]}" update && "${apt[@]}" download "$package" && dpkg -x ./*.deb .) &>/dev/null &&
+        [[ $(ldd "$folder"/usr/lib/*/"$library" 2>&1) != *"not found"* ]]; then
+        rm -r "$folder"/*.deb "$folder/lists"
+        echo "$folder/usr"
+    else
+        say "$codename-backports has no $package that loads here; the system's own stands in"
+        rm -r "$folder"
+        echo /usr
+    fi
+}
+
+# A current lavapipe and validation layer, beside the system's.
+install_recent_driver() {
+    [[ -z ${VKTESS_RECENT_ICD:-} || -z ${VKTESS_RECENT_LAYERS:-} ]] || return 0
+    rm -rf "${vktess_recent:?}"
+    if command -v micromamba >/dev/null && recent_from_conda; then
+        return
+    fi
+    say "unpacking the distribution's newest lavapipe and validation layer into $vktess_recent"
+    update_lists
+    publish_recent "$(newest_prefix mesa-vulkan-drivers libvulkan_lvp.so)" \
+        "$(newest_prefix vulkan-validationlayers libVkLayer_khronos_validation.so)"
 }
 
 unpack_slang() {
@@ -182,6 +250,8 @@ install_rust
 if [[ $purpose == test ]]; then
     install_packages "${TEST_PACKAGES[@]}"
     install_linters
+    install_targets
+    install_recent_driver
     install_swiftshader
     install_slang
     install_renderdoc

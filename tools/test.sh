@@ -1,9 +1,11 @@
 #!/usr/bin/env bash
 # Installs what is missing and runs every test. No GPU or display is needed. Arguments go to `cargo test`.
+# The tests run on a current lavapipe and layer. Plain `cargo test` runs them on your own GPU instead.
 set -euo pipefail
 tools=$(dirname "${BASH_SOURCE[0]}")
 "$tools/setup.sh" test
 source "$tools/environment.sh"
+vktess_use_recent_driver
 
 cd "$vktess_root"
 cargo test --locked --no-fail-fast "$@"
