@@ -69,6 +69,9 @@ pub struct Surface {
     pub(crate) kind: SurfaceKind,
     /// The input, with the faces that this kind cannot take whole cut into pieces. The vertices are the input's.
     pub(crate) mesh: Mesh,
+    /// For each face of `mesh`, the face of the input that it is part of. Empty if no face was cut.
+    #[cfg_attr(not(test), allow(dead_code, reason = "the renderer does not read it yet"))]
+    pub(crate) source_faces: Vec<u32>,
     pub(crate) topology: Topology,
     pub(crate) tables: Tables,
 }
@@ -79,10 +82,10 @@ impl Surface {
         let options = options.into();
         let kind = options.kind.resolve(mesh);
         check_request(mesh, kind, &options)?;
-        let mesh = match kind {
+        let (mesh, source_faces) = match kind {
             SurfaceKind::Flat => outline::cut_to_convex(mesh, flat::MAX_SIDES),
             SurfaceKind::Phong | SurfaceKind::Pn => outline::cut_to_convex(mesh, pn::MAX_SIDES),
-            _ => mesh.clone(),
+            _ => (mesh.clone(), Vec::new()),
         };
         let topology = Topology::new(&mesh);
         let input = Input { mesh: &mesh, topology: &topology, options: &options };
@@ -97,7 +100,7 @@ impl Surface {
         tables.hidden_faces.extend(&mesh.tags.holes);
         tables.hidden_faces.sort_unstable();
         tables.hidden_faces.dedup();
-        Ok(Self { kind, mesh, topology, tables })
+        Ok(Self { kind, mesh, source_faces, topology, tables })
     }
 
     /// The rule in use; never `Auto`.

@@ -10,7 +10,8 @@ use crate::mesh::Mesh;
 const STRAIGHT: f64 = 1e-4;
 
 /// The mesh with every face convex and of at most `max_sides`. All attributes and holes carry over to the pieces.
-pub(super) fn cut_to_convex(mesh: &Mesh, max_sides: usize) -> Mesh {
+/// With it comes the face of `mesh` that each new face is part of, or an empty list if nothing was cut.
+pub(super) fn cut_to_convex(mesh: &Mesh, max_sides: usize) -> (Mesh, Vec<u32>) {
     let (mut corners, mut faces, mut face_starts) = (Vec::with_capacity(mesh.corners.len()), Vec::new(), vec![0]);
     for face in 0..mesh.face_count() {
         let own = mesh.face_corners(face);
@@ -27,15 +28,16 @@ pub(super) fn cut_to_convex(mesh: &Mesh, max_sides: usize) -> Mesh {
         }
     }
     let mut cut = mesh.clone();
-    if faces.len() > mesh.face_count() {
-        let pieces =
-            |&face: &u32| faces.partition_point(|&f| f < face) as u32..faces.partition_point(|&f| f <= face) as u32;
-        cut.tags.holes = mesh.tags.holes.iter().flat_map(pieces).collect();
-        cut.face_materials = picked(&mesh.face_materials, &faces);
-        cut.face_starts = face_starts;
-        cut.pick_corners(&corners);
+    if faces.len() == mesh.face_count() {
+        return (cut, Vec::new());
     }
-    cut
+    let pieces =
+        |&face: &u32| faces.partition_point(|&f| f < face) as u32..faces.partition_point(|&f| f <= face) as u32;
+    cut.tags.holes = mesh.tags.holes.iter().flat_map(pieces).collect();
+    cut.face_materials = picked(&mesh.face_materials, &faces);
+    cut.face_starts = face_starts;
+    cut.pick_corners(&corners);
+    (cut, faces)
 }
 
 /// An attribute that is absent stays absent.

@@ -125,3 +125,14 @@ fn given_normals_shade_it_without_bending_it() {
     assert!((point.position.z - 0.5).abs() < 1e-12 && point.normal.distance(point.position.normalize()) < 1e-6);
     assert!(surface.tables.hard_edges.is_empty());
 }
+
+#[test]
+fn pieces_know_the_face_that_they_were_cut_from() {
+    let mut mesh = grid(2);
+    assert!(surface(&mesh, SurfaceKind::Flat).source_faces.is_empty());
+    // Pushing a corner of the sheet inwards makes its face concave.
+    mesh.positions[2] = DVec3::new(1.2, 0.8, 0.0);
+    for kind in [SurfaceKind::Flat, SurfaceKind::Phong, SurfaceKind::Pn] {
+        assert_eq!(surface(&mesh, kind).source_faces, [0, 1, 1, 2, 3]);
+    }
+}
