@@ -35,10 +35,10 @@ pub use {ash, glam, gpu_allocator};
 pub use animation::{Animation, Clip, PartPose, Pose};
 pub use error::{Error, Result};
 #[cfg(feature = "formats")]
-pub use formats::{LoadOptions, Progress, Weld};
+pub use formats::{HeightEncoding, LoadOptions, Progress, Weld};
 pub use mesh::{
-    AddressMode, BoundaryRule, CreaseMethod, Displacement, Filter, HeightMap, LinearUvs, Material, Mesh, NormalMap,
-    Part, Sampling, Scene, Summary, TexelFilter, Texture, TriangleMesh, UvSet, VectorSpace, Wrap,
+    AddressMode, BoundaryRule, CreaseMethod, Displacement, Elevation, Filter, HeightMap, LinearUvs, Material, Mesh,
+    NormalMap, Part, Posts, Sampling, Scene, Summary, TexelFilter, Texture, TriangleMesh, UvSet, VectorSpace, Wrap,
 };
 pub use metric::Metric;
 pub use patch::Sectors;

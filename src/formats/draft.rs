@@ -5,7 +5,7 @@ use glam::DAffine3;
 use super::source::Source;
 use super::text::Parsed;
 use super::{LoadOptions, Weld};
-use crate::mesh::{MAX_FACES, MAX_SIDES, Mended, Mesh, Part, SurfaceKind, Topology};
+use crate::mesh::{FACETED, MAX_FACES, MAX_SIDES, Mended, Mesh, Part, SurfaceKind, Topology};
 
 /// Its indices are in range and its numbers finite, but it may have no faces, or faces of under three sides.
 pub(super) struct Draft {
@@ -67,7 +67,7 @@ impl Draft {
         source: &mut Source,
     ) -> Option<(Part, Vec<u32>)> {
         let mut origins = Origins((0..self.motion_groups.len() as u32).collect());
-        let objects = match options.weld {
+        let mut objects = match options.weld {
             Weld::Auto if self.motion_groups.is_empty() => self.vertex_objects(),
             _ => std::mem::take(&mut self.motion_groups),
         };
@@ -82,6 +82,7 @@ impl Draft {
             SurfaceKind::Auto if !mesh.tags.present => Liberty::Faults,
             _ => Liberty::None,
         };
+        let is_welded = options.weld == Weld::On || options.weld == Weld::Auto && !is_cage;
         let joined = match options.weld {
             Weld::Auto if is_cage => {
                 if !mesh.tags.present && is_in_pieces(mesh) {
@@ -90,17 +91,25 @@ impl Draft {
                 Vec::new()
             }
             Weld::Off => Vec::new(),
-            Weld::Auto | Weld::On => origins.follow(mesh, |mesh| mesh.weld(&objects)),
+            Weld::Auto | Weld::On => origins.follow(mesh, |mesh| mesh.weld_with_seams(&mut objects)),
         };
 
         if !mesh.bezier_nets.is_empty() {
             mesh.orient(&Topology::new(mesh));
         } else if liberty != Liberty::None {
+            if is_welded && surface != SurfaceKind::Flat && !mesh.tags.present {
+                mended.t_junctions += mesh.mend_t_junctions(&objects);
+            }
             mesh.repair(liberty == Liberty::Faults, mended);
             if options.weld == Weld::Auto && !mesh.tags.present {
                 origins.follow(mesh, |mesh| mesh.part_touching_solids(&joined));
             }
         }
+        if !options.ignore_smoothing_groups {
+            honour_smoothing_groups(mesh, surface, source);
+        }
+        mesh.smoothing_groups = Vec::new();
+        mesh.missing_tiles().into_iter().for_each(|warning| source.warn(warning));
         (mesh.face_count() > 0).then_some((Part { mesh: self.mesh, transforms: self.transforms }, origins.0))
     }
 
@@ -139,11 +148,24 @@ impl Origins {
     }
 }
 
+/// Only surfaces that follow normals can; the shape of a cage is its tags' affair.
+fn honour_smoothing_groups(mesh: &mut Mesh, surface: SurfaceKind, source: &mut Source) {
+    let is_curved = matches!(surface, SurfaceKind::Phong | SurfaceKind::Pn);
+    let groups = &mesh.smoothing_groups;
+    let is_all_off = !groups.is_empty() && groups.iter().all(|&group| group == FACETED);
+    if is_curved && is_all_off {
+        source.warn("smoothing is off for every face, so they stay flat; `--crease-angle 60` overrules that");
+    }
+    if is_curved || surface == SurfaceKind::Flat && !is_all_off {
+        mesh.apply_smoothing_groups();
+    }
+}
+
 /// Whether a cage was probably exported face by face. A connected one has about four corners to a vertex.
 fn is_in_pieces(mesh: &Mesh) -> bool {
     2 * mesh.positions.len() > mesh.corners.len() && {
         let mut welded = mesh.clone();
-        welded.weld(&[]);
+        welded.weld(&mut Vec::new(), &mut Vec::new());
         2 * welded.positions.len() <= mesh.positions.len()
     }
 }

@@ -8,13 +8,13 @@ use super::draft::Draft;
 use super::source::{self, Source};
 use super::stage::{Stage, choose_clip};
 use super::text::Parsed;
-use super::{Progress, bpt, extension, gltf, images, obj, off, ply, stl};
+use super::{HeightEncoding, Progress, bpt, extension, gltf, images, obj, off, ply, stl};
 use crate::error::{Error, Result};
-use crate::mesh::{Mended, Mesh, Scene, SurfaceKind};
+use crate::mesh::{Mended, Mesh, Posts, Scene, SurfaceKind};
 use crate::named::named_enum;
 
 named_enum! {
-    /// Whether vertices at identical positions are joined. UV seams and hard normals survive either way.
+    /// Whether vertices at identical positions are joined, and open borders that agree within rounding. UV seams and hard normals survive either way.
     pub enum Weld {
         /// An OBJ cage keeps its own indices for subdivision. Anything else is joined within each object, and solids
         /// that only touch stay apart.
@@ -38,6 +38,12 @@ pub struct LoadOptions {
     pub time: f64,
     /// The name or the number of that clip. `None` is the first.
     pub clip: Option<String>,
+    /// Leaves the hard edges of an OBJ file without normals to the crease angle, whatever its smoothing groups say.
+    pub ignore_smoothing_groups: bool,
+    /// How a height map that is the model holds its heights.
+    pub height_encoding: HeightEncoding,
+    /// Where the outermost heights of such a terrain lie.
+    pub posts: Posts,
     /// Hears how far loading has come.
     pub progress: Progress,
 }
@@ -63,9 +69,11 @@ fn still_reader(path: &Path) -> Result<Reader> {
         "stl" => |bytes, source| Ok(vec![stl::read(bytes, source)?]),
         "off" => |bytes, source| Ok(vec![off::read(bytes, source)?]),
         "bpt" => |bytes, source| Ok(vec![bpt::read(bytes, source)?]),
-        "png" | "tif" | "tiff" | "exr" | "jpg" | "jpeg" | "bmp" | "tga" => images::read_terrain,
+        "png" | "tif" | "tiff" | "exr" | "jpg" | "jpeg" | "bmp" | "tga" | "asc" | "hgt" | "r16" | "raw" => {
+            images::read_terrain
+        }
         _ => {
-            let known = ".obj, .gltf, .glb, .ply, .stl, .off, .bpt, a height map (.png, .tif, .exr) or sample:NAME";
+            let known = ".obj, .gltf, .glb, .ply, .stl, .off, .bpt, a height map (.png, .tif, .exr, .asc, .hgt, .r16) or sample:NAME";
             return Err(Error::file(path, format!("unknown kind of model; use {known}")));
         }
     }))
@@ -83,7 +91,7 @@ impl Scene {
         let file = source::open(path).map_err(|error| Error::file(path, source::describe(&error)))?;
         reader(path)?;
         check_header(path, file).map_err(|cause| Error::file(path, cause))?;
-        Self::load_with(path, options, |path| source::read(path).or_else(|error| source::read_any_case(path, error)))
+        Self::load_with(path, options, |path| source::read_any_case(path, &options.progress))
     }
 
     /// Like [`Scene::load`] for files that are not on a disk: `read` is asked for the model and for each file that it
@@ -96,7 +104,9 @@ impl Scene {
         let path = path.as_ref();
         let reader = reader(path)?;
         let bytes = read(path).map_err(|error| Error::file(path, source::describe(&error)))?;
-        let source = Source::new(path, &options.progress, &read);
+        let mut source = Source::new(path, &options.progress, &read);
+        source.height_encoding = options.height_encoding;
+        source.posts = options.posts;
         let scene = assemble(reader, bytes, source, options).map_err(|cause| Error::file(path, cause))?;
         options.progress.report(1.0);
         Ok(scene)

@@ -7,6 +7,7 @@
 #![forbid(unsafe_code)]
 
 mod bpt;
+mod colors;
 mod draft;
 mod gltf;
 mod images;
@@ -23,6 +24,7 @@ mod text;
 
 use std::path::Path;
 
+pub use images::HeightEncoding;
 pub use load::{LoadOptions, Weld};
 pub use progress::Progress;
 pub use save::{check_image_extension, check_mesh_extension, write_whole};

@@ -2,6 +2,7 @@
 
 use glam::{DVec3, Vec2};
 
+use super::colors::Colors;
 use super::draft::{Draft, check_face_count, check_fits, check_index, check_side_count};
 use super::source::Source;
 use super::text::{self, Line, Lines, Parsed, quoted};
@@ -10,6 +11,7 @@ use crate::Mesh;
 #[derive(Default)]
 struct Header {
     has_uvs: bool,
+    has_colors: bool,
     has_normals: bool,
     vertices: usize,
     faces: usize,
@@ -26,17 +28,21 @@ pub(super) fn read(bytes: &[u8], source: &mut Source) -> Parsed<Draft> {
     };
 
     let (mut draft, mut normals, mut uvs) = (Draft::new(Mesh::empty()), Vec::new(), Vec::new());
+    let mut vertex_colors = Colors::default();
+    let mut face_colors = Colors::default();
     for vertex in 0..header.vertices {
         next_line(vertex, header.vertices, "vertices")?.parse(|line| {
             draft.mesh.positions.push(line.point()?);
             if header.has_normals {
                 normals.push(DVec3::new(line.number()?, line.number()?, line.number()?).normalize_or_zero().as_vec3());
             }
+            // A colour of one, three or four numbers may come before the UV.
+            let color_words = line.clone().count().saturating_sub(if header.has_uvs { 2 } else { 0 });
+            if header.has_colors {
+                vertex_colors.read(vertex, &mut line.clone(), color_words);
+            }
+            line.take(color_words).for_each(drop);
             if header.has_uvs {
-                // A colour of one, three or four numbers may come first.
-                for _ in 2..line.clone().count() {
-                    line.next();
-                }
                 uvs.push(Vec2::new(line.finite()? as f32, line.finite()? as f32));
             }
             Ok(())
@@ -49,6 +55,7 @@ pub(super) fn read(bytes: &[u8], source: &mut Source) -> Parsed<Draft> {
             for _ in 0..sides {
                 draft.mesh.corners.push(check_index(line.whole("a vertex index")?, header.vertices)?);
             }
+            face_colors.read(face, line, usize::MAX);
             draft.end_face()
         })?;
     }
@@ -57,6 +64,7 @@ pub(super) fn read(bytes: &[u8], source: &mut Source) -> Parsed<Draft> {
     }
     draft.mesh.normals = draft.mesh.at_corners(&normals);
     draft.mesh.uvs = draft.mesh.at_corners(&uvs);
+    draft.mesh.set_colors(&vertex_colors.finish(header.vertices, None), &face_colors.finish(header.faces, None));
     Ok(draft)
 }
 
@@ -75,6 +83,7 @@ impl Header {
                 return Err(text::at_line(line.number, cause));
             }
             (header.has_uvs, header.has_normals) = (prefix.starts_with(b"ST"), prefix.contains(&b'N'));
+            header.has_colors = prefix.contains(&b'C');
             line.skip_bytes(first.len() - glued.len());
             if !line.has_more() {
                 line = lines.next().ok_or("the file ends before the counts of vertices and faces")?;

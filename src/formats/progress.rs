@@ -1,20 +1,38 @@
 //! Tells the caller how far a long load or export has come.
 
 use std::fmt;
+use std::path::Path;
 use std::sync::Arc;
 
 /// Receives the share of the work that is done, from 0 to 1. The default tells no one.
 #[derive(Clone, Default)]
-pub struct Progress(Option<Arc<dyn Fn(f32) + Send + Sync>>);
+pub struct Progress {
+    report: Option<Arc<dyn Fn(f32) + Send + Sync>>,
+    report_file: Option<Arc<FileReport>>,
+}
+
+type FileReport = dyn Fn(&Path) + Send + Sync;
 
 impl Progress {
     /// `report` is called about a hundred times at most, on the thread that does the work, and with 1 at the end.
     pub fn new(report: impl Fn(f32) + Send + Sync + 'static) -> Self {
-        Self(Some(Arc::new(report)))
+        Self { report: Some(Arc::new(report)), report_file: None }
+    }
+
+    /// `report` is also told each file that [`Scene::load`](crate::Scene::load) has read: the model, and its materials,
+    /// buffers, layers and images.
+    pub fn with_files(self, report: impl Fn(&Path) + Send + Sync + 'static) -> Self {
+        Self { report_file: Some(Arc::new(report)), ..self }
+    }
+
+    pub(super) fn report_file(&self, path: &Path) {
+        if let Some(report) = &self.report_file {
+            report(path);
+        }
     }
 
     pub(super) fn report(&self, share: f32) {
-        if let Some(report) = &self.0 {
+        if let Some(report) = &self.report {
             report(share);
         }
     }

@@ -4,8 +4,13 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::Path;
 
+use glam::{DVec3, Vec3};
+
 use super::{Progress, extension, gltf, obj, ply, source, stl};
 use crate::{Error, Result, TriangleMesh};
+
+/// Rounding is worth a warning from this share of the model's size: half a pixel when it fills a screen of 5,000.
+const VISIBLE_ROUNDING: f64 = 1e-4;
 
 type Writer = fn(&TriangleMesh, &mut dyn Write, &Progress) -> io::Result<()>;
 
@@ -33,8 +38,8 @@ pub fn check_image_extension(path: impl AsRef<Path>) -> Result<()> {
 }
 
 impl TriangleMesh {
-    /// Writes binary PLY, OBJ, GLB or binary STL, by the extension, whole or not at all. All but STL keep the normals
-    /// and UVs, either of which may be empty.
+    /// Writes binary PLY, OBJ, GLB or binary STL, by the extension, whole or not at all. PLY and GLB keep every
+    /// list that is not empty, OBJ the normals, first UVs and colours, and STL only the positions.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         self.save_with_progress(path, &Progress::default())
     }
@@ -47,12 +52,44 @@ impl TriangleMesh {
         if ![self.normals.len(), self.uvs.len()].iter().all(|&count| count == 0 || count == vertices) {
             return Err(Error::file(path, format!("the normals or UVs are not one for each of {vertices} vertices")));
         }
+        for (count, what) in
+            [(self.tangents.len(), "tangents"), (self.second_uvs.len(), "second UVs"), (self.colors.len(), "colours")]
+        {
+            if count != 0 && count != vertices {
+                return Err(Error::file(path, format!("the {what} are not one for each of {vertices} vertices")));
+            }
+        }
+        if !self.origin.is_finite() {
+            return Err(Error::file(path, "the origin is not a finite point"));
+        }
         if let Some(vertex) = self.triangles.as_flattened().iter().find(|&&vertex| vertex as usize >= vertices) {
             return Err(Error::file(path, format!("a triangle names vertex {vertex}, but there are {vertices}")));
         }
         write_whole(path, |out| write(self, out, progress))?;
         progress.report(1.0);
         Ok(())
+    }
+
+    /// What to tell the user if a file of this name cannot hold the shape: PLY and STL have only 32-bit floats, and no
+    /// place for the origin.
+    pub fn rounding_warning(&self, path: impl AsRef<Path>) -> Option<String> {
+        if !["ply", "stl"].contains(&extension(path.as_ref()).as_str()) || self.positions.is_empty() {
+            return None;
+        }
+        let low = self.positions.iter().copied().fold(Vec3::INFINITY, Vec3::min).as_dvec3();
+        let high = self.positions.iter().copied().fold(Vec3::NEG_INFINITY, Vec3::max).as_dvec3();
+        let furthest = (self.origin + low).abs().max((self.origin + high).abs()).max_element() as f32;
+        let step = furthest.next_up() - furthest;
+        let size = low.distance(high);
+        (f64::from(step) > VISIBLE_ROUNDING * size && size > 0.0).then(|| {
+            format!("so far from the origin, its 32-bit floats round positions to steps of {step}; use .obj or .glb")
+        })
+    }
+
+    /// In world coordinates, for a format that has only 32-bit floats.
+    pub(super) fn rounded_position(&self, vertex: usize) -> Vec3 {
+        let position = self.positions[vertex];
+        if self.origin == DVec3::ZERO { position } else { (self.origin + position.as_dvec3()).as_vec3() }
     }
 }
 

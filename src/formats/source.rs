@@ -7,10 +7,11 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::images::{Channel, HeightEncoding, Tile, udim};
 use super::progress::{Meter, Progress};
 use super::text::{Parsed, quoted};
 use super::{extension, images};
-use crate::{HeightMap, Texture};
+use crate::mesh::{HeightMap, Posts, Texture};
 
 const MAX_WARNINGS: usize = 20;
 /// The rest of a load is welding and mending.
@@ -18,18 +19,32 @@ const READING_SHARE: f32 = 0.7;
 
 pub(super) struct Source<'a> {
     pub path: &'a Path,
+    /// For a model that is a height map, as is `posts`.
+    pub height_encoding: HeightEncoding,
+    pub posts: Posts,
     progress: &'a Progress,
     read: &'a dyn Fn(&Path) -> io::Result<Vec<u8>>,
     warnings: Vec<String>,
     unlisted_warnings: usize,
     textures: FxHashMap<PathBuf, Option<Arc<Texture>>>,
-    height_maps: FxHashMap<PathBuf, Option<Arc<HeightMap>>>,
+    normal_maps: FxHashMap<PathBuf, Option<Arc<Texture>>>,
+    height_maps: FxHashMap<(PathBuf, Channel), Option<Arc<HeightMap>>>,
 }
 
 impl<'a> Source<'a> {
     pub fn new(path: &'a Path, progress: &'a Progress, read: &'a dyn Fn(&Path) -> io::Result<Vec<u8>>) -> Self {
-        let (textures, height_maps) = Default::default();
-        Self { path, progress, read, warnings: Vec::new(), unlisted_warnings: 0, textures, height_maps }
+        Self {
+            path,
+            height_encoding: HeightEncoding::default(),
+            posts: Posts::default(),
+            progress,
+            read,
+            warnings: Vec::new(),
+            unlisted_warnings: 0,
+            textures: FxHashMap::default(),
+            normal_maps: FxHashMap::default(),
+            height_maps: FxHashMap::default(),
+        }
     }
 
     pub fn meter(&self, total: usize) -> Meter<'a> {
@@ -55,6 +70,11 @@ impl<'a> Source<'a> {
             self.warnings.push(format!("and {} more warnings", self.unlisted_warnings));
         }
         self.warnings
+    }
+
+    /// Reads exactly this file.
+    pub fn read_file(&self, path: &Path) -> io::Result<Vec<u8>> {
+        (self.read)(path)
     }
 
     /// Reads a file that another in `folder` names. Such names were often written on another machine, so the bare file
@@ -87,11 +107,27 @@ impl<'a> Source<'a> {
         self.textures[&key].clone()
     }
 
+    /// A normal map that cannot be read is a warning.
+    pub fn normal_map(&mut self, folder: &Path, name: &str) -> Option<Arc<Texture>> {
+        let key = folder.join(name);
+        if !self.normal_maps.contains_key(&key) {
+            let texture = self.image("normal map", folder, name, images::normal_texture);
+            self.normal_maps.insert(key.clone(), texture);
+        }
+        self.normal_maps[&key].clone()
+    }
+
     /// A displacement map that cannot be read is a warning.
     pub fn height_map(&mut self, folder: &Path, name: &str) -> Option<Arc<HeightMap>> {
-        let key = folder.join(name);
+        self.channel_map(folder, name, Channel::First)
+    }
+
+    /// [`Source::height_map`] for a chosen channel of the image.
+    pub fn channel_map(&mut self, folder: &Path, name: &str, channel: Channel) -> Option<Arc<HeightMap>> {
+        let key = (folder.join(name), channel);
         if !self.height_maps.contains_key(&key) {
-            let map = self.image("displacement map", folder, name, images::height_map);
+            let decode = |bytes: &[u8], extension: &str| images::channel_map(bytes, extension, channel);
+            let map = self.image("displacement map", folder, name, decode);
             if let Some(warning) = map.as_deref().and_then(HeightMap::warning) {
                 self.warn(warning);
             }
@@ -100,14 +136,23 @@ impl<'a> Source<'a> {
         self.height_maps[&key].clone()
     }
 
-    fn image<T>(
+    /// One image, or the UDIM set that its name stands for.
+    fn image<T: Tile>(
         &mut self,
         role: &str,
         folder: &Path,
         name: &str,
-        decode: fn(&[u8], &str) -> Parsed<T>,
+        decode: impl Fn(&[u8], &str) -> Parsed<T>,
     ) -> Option<Arc<T>> {
-        let image = self.linked(folder, name).and_then(|(path, bytes)| decode(&bytes, &extension(&path)));
+        let decode = |(path, bytes): (PathBuf, Vec<u8>)| {
+            check_content(&bytes)?;
+            decode(&bytes, &extension(&path))
+        };
+        let image = match udim::split(name) {
+            None => self.linked(folder, name).and_then(decode),
+            Some(pattern) => udim::read_tiles(pattern, |name| self.linked(folder, name).ok().map(decode))
+                .and_then(|tiles| T::join(tiles).map_err(|error| error.to_string())),
+        };
         image.map(Arc::new).map_err(|cause| self.warn(format!("the {role} {} is left out: {cause}", quoted(name)))).ok()
     }
 }
@@ -127,8 +172,8 @@ pub(super) fn read(path: &Path) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// After `error` from [`read`], tries the path as a file system that ignores case would.
-pub(super) fn read_any_case(path: &Path, error: io::Error) -> io::Result<Vec<u8>> {
+/// Reads a file of a model, if need be as a file system that ignores case would, and tells `progress` which it was.
+pub(super) fn read_any_case(path: &Path, progress: &Progress) -> io::Result<Vec<u8>> {
     let respell = |folder: PathBuf, name: &std::ffi::OsStr| {
         if folder.join(name).exists() {
             return Some(folder.join(name));
@@ -136,9 +181,12 @@ pub(super) fn read_any_case(path: &Path, error: io::Error) -> io::Result<Vec<u8>
         let entries = fs::read_dir(&folder).ok()?.flatten();
         entries.filter(|entry| entry.file_name().eq_ignore_ascii_case(name)).map(|entry| entry.path()).min()
     };
-    match error.kind() {
-        ErrorKind::NotFound => read(&path.iter().try_fold(PathBuf::from("."), respell).ok_or(error)?),
-        _ => Err(error),
+    let read = |path: &Path| read(path).inspect(|_| progress.report_file(path));
+    match read(path) {
+        Err(error) if error.kind() == ErrorKind::NotFound => {
+            read(&path.iter().try_fold(PathBuf::from("."), respell).ok_or(error)?)
+        }
+        outcome => outcome,
     }
 }
 

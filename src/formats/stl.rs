@@ -144,6 +144,7 @@ pub(super) fn write(mesh: &TriangleMesh, out: &mut dyn Write, progress: &Progres
     for triangle in &mesh.triangles {
         let [a, b, c] = triangle.map(|vertex| mesh.positions[vertex as usize]);
         let normal = (b - a).as_dvec3().cross((c - a).as_dvec3()).normalize_or_zero().as_vec3();
+        let [a, b, c] = triangle.map(|vertex| mesh.rounded_position(vertex as usize));
         [normal, a, b, c].iter().try_for_each(|vector| write_floats(out, vector.to_array()))?;
         out.write_all(&[0; 2])?;
         meter.step();

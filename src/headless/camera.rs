@@ -130,8 +130,12 @@ fn displaced_bounds(mesh: &Mesh) -> [DVec3; 2] {
     let [low, high] = mesh.bounds();
     let displacements = || mesh.materials.iter().filter_map(|material| material.displacement.as_ref());
     let offsets = displacements().flat_map(|displacement| displacement.reach(low.distance(high)));
+    // A terrain in true proportions may lie far above sea level, and the air below it is no part of it.
+    let true_scale = mesh.elevation().and_then(|elevation| elevation.scale);
+    let is_to_scale = true_scale.is_some() && displacements().any(|displacement| displacement.scale == true_scale);
+    let start = if is_to_scale { [f32::INFINITY, f32::NEG_INFINITY] } else { [0.0; 2] };
     let [least, most] =
-        offsets.fold([0.0f32; 2], |[least, most], offset| [least.min(offset), most.max(offset)]).map(f64::from);
+        offsets.fold(start, |[least, most], offset| [least.min(offset), most.max(offset)]).map(f64::from);
     if mesh.is_terrain && displacements().all(|displacement| displacement.vector.is_none()) {
         [low + DVec3::Y * least, high + DVec3::Y * most]
     } else {

@@ -125,6 +125,16 @@ impl Mesh {
         &mut self.materials
     }
 
+    /// From a colour for each vertex or, failing that, for each face. Either list may be empty.
+    #[cfg(feature = "formats")]
+    pub(crate) fn set_colors(&mut self, of_vertices: &[Vec4], of_faces: &[Vec4]) {
+        let repeated = |(face, &color): (&[u32], &Vec4)| std::iter::repeat_n(color, face.len());
+        self.colors = match of_vertices {
+            [] => self.faces().zip(of_faces).flat_map(repeated).collect(),
+            _ => self.at_corners(of_vertices),
+        };
+    }
+
     pub(crate) fn uv_set(&self, set: UvSet) -> &[Vec2] {
         match set {
             UvSet::First => &self.uvs,

@@ -19,11 +19,13 @@ impl Mesh {
             colors: Vec::new(),
             normals: Vec::new(),
             face_materials: Vec::new(),
+            smoothing_groups: Vec::new(),
             materials: vec![Material::default()],
             tags: Tags::default(),
             scheme: SurfaceKind::Auto,
             bezier_nets: Vec::new(),
             is_terrain: false,
+            elevation: None,
         }
     }
 

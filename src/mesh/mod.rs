@@ -2,9 +2,13 @@
 #![forbid(unsafe_code)]
 
 mod attributes;
+#[cfg(feature = "formats")]
+mod borders;
 mod displacement;
 mod edit;
 mod images;
+#[cfg(feature = "formats")]
+mod junctions;
 mod kind;
 mod material;
 #[cfg(feature = "formats")]
@@ -14,11 +18,16 @@ mod repair;
 mod samples;
 mod sampling;
 mod scene;
+#[cfg(feature = "formats")]
+mod seams;
+#[cfg(feature = "formats")]
+mod smoothing;
 mod summary;
 mod tags;
 mod terrain;
 #[cfg(test)]
 mod tests;
+mod tiles;
 mod topology;
 mod triangles;
 #[cfg(feature = "formats")]
@@ -31,16 +40,21 @@ use glam::{DVec3, Vec2, Vec3, Vec4};
 pub use attributes::LinearUvs;
 pub use displacement::{Displacement, Filter, VectorSpace, Wrap};
 pub use images::{HeightMap, Texture};
-pub(crate) use images::{MAX_IMAGE_SIDE, to_srgb};
+pub(crate) use images::{MAX_IMAGE_SIDE, UDIM_TILES, to_srgb};
 pub use kind::SurfaceKind;
 pub use material::{Material, NormalMap};
 #[cfg(feature = "formats")]
 pub(crate) use repair::Mended;
 pub use sampling::{AddressMode, Sampling, TexelFilter, UvSet};
 pub use scene::{Part, Scene};
+#[cfg(feature = "formats")]
+pub(crate) use smoothing::{FACETED, UNGROUPED};
 pub use summary::Summary;
 pub use tags::{BoundaryRule, CreaseMethod};
 pub(crate) use tags::{INFINITELY_SHARP, Tags};
+#[cfg(feature = "formats")]
+pub(crate) use terrain::TERRAIN_HEIGHT;
+pub use terrain::{Elevation, Posts};
 pub(crate) use topology::{BEZIER_SIDES, Topology};
 pub use triangles::TriangleMesh;
 
@@ -72,6 +86,8 @@ pub struct Mesh {
     pub(crate) normals: Vec<Vec3>,
     /// An index into `materials` for each face, or empty if all faces use the first.
     pub(crate) face_materials: Vec<u32>,
+    /// One for each face while a file is being read; they then become `normals`. Otherwise empty.
+    pub(crate) smoothing_groups: Vec<u32>,
     /// Never empty.
     pub(crate) materials: Vec<Material>,
     pub(crate) tags: Tags,
@@ -82,6 +98,7 @@ pub struct Mesh {
     pub(crate) bezier_nets: Vec<[u32; 16]>,
     /// A flat grid that exists to carry a height map.
     pub(crate) is_terrain: bool,
+    pub(crate) elevation: Option<Elevation>,
 }
 
 impl Default for Mesh {

@@ -15,18 +15,21 @@ pub(crate) struct Mended {
     pub repeated: usize,
     /// Turned to agree with their neighbours.
     pub turned: usize,
+    /// Not faces, but vertices in the middle of a side that became corners of its face.
+    pub t_junctions: usize,
 }
 
 impl Mended {
     pub fn warning(&self) -> Option<String> {
         let faults = [
-            ("dropped", self.degenerate, "degenerate ", ""),
-            ("dropped", self.repeated, "repeated ", ""),
-            ("mended", self.shortened, "", " with repeated vertices"),
-            ("turned", self.turned, "", " wound against the rest"),
+            ("dropped", self.degenerate, "degenerate face", ""),
+            ("dropped", self.repeated, "repeated face", ""),
+            ("mended", self.shortened, "face", " with repeated vertices"),
+            ("turned", self.turned, "face", " wound against the rest"),
+            ("closed", self.t_junctions, "T-junction", ""),
         ];
-        let describe = |(verb, count, before, after): (&str, usize, &str, &str)| {
-            (count > 0).then(|| format!("{verb} {count} {before}face{}{after}", if count == 1 { "" } else { "s" }))
+        let describe = |(verb, count, noun, after): (&str, usize, &str, &str)| {
+            (count > 0).then(|| format!("{verb} {count} {noun}{}{after}", if count == 1 { "" } else { "s" }))
         };
         Some(faults.into_iter().filter_map(describe).collect::<Vec<_>>().join(", ")).filter(|text| !text.is_empty())
     }
@@ -125,6 +128,7 @@ impl Mesh {
                 end += 1;
             }
             move_within(&mut self.face_materials, face, face - dropped.len());
+            move_within(&mut self.smoothing_groups, face, face - dropped.len());
             self.face_starts[face + 1 - dropped.len()] = end as u32;
         }
         self.face_starts.truncate(self.face_starts.len() - dropped.len());
@@ -134,6 +138,7 @@ impl Mesh {
         self.normals.truncate(end);
         self.colors.truncate(end);
         self.face_materials.truncate(self.face_count());
+        self.smoothing_groups.truncate(self.face_count());
         self.tags
             .holes
             .retain_mut(|hole| dropped.binary_search(hole).map_err(|before| *hole -= before as u32).is_err());

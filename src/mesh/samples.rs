@@ -1,6 +1,8 @@
 //! Models built by code.
 
+mod atlas;
 mod landscape;
+mod mushrooms;
 mod polyhedra;
 mod sculpted;
 
@@ -12,7 +14,7 @@ use crate::{Error, Result};
 impl Mesh {
     /// The names that [`Mesh::sample`] knows.
     pub const SAMPLES: &[&str] =
-        &["cube", "torus", "ball", "mixed", "icosahedron", "gear", "lattice", "vase", "rock", "terrain"];
+        &["cube", "torus", "ball", "mixed", "icosahedron", "gear", "lattice", "vase", "rock", "terrain", "mushrooms"];
 
     /// A built-in model, centred on the origin with Y up. All have UVs, and all but the terrain are closed.
     ///
@@ -28,6 +30,7 @@ impl Mesh {
     /// | `vase` | bicubic Bézier patches, some with a collapsed side |
     /// | `rock` | a displaced cage with UV seams |
     /// | `terrain` | a height map of mountains |
+    /// | `mushrooms` | a cage with UV seams, and a vector displacement with overhangs |
     pub fn sample(name: &str) -> Result<Self> {
         match name {
             "cube" => polyhedra::cube().into_mesh(),
@@ -40,6 +43,7 @@ impl Mesh {
             "vase" => Ok(sculpted::vase()),
             "rock" => landscape::rock(),
             "terrain" => landscape::terrain(),
+            "mushrooms" => mushrooms::mushrooms(),
             _ => Err(Error::Invalid(format!("no sample `{name}`; there are {}", Self::SAMPLES.join(", ")))),
         }
     }

@@ -37,6 +37,10 @@ pub struct Summary {
     pub displaced_materials: usize,
     /// Whether any part has UVs.
     pub has_uvs: bool,
+    /// Whether any part has a second set of UVs.
+    pub has_second_uvs: bool,
+    /// Whether any part has colours at its corners.
+    pub has_colors: bool,
     /// Whether any part has normals.
     pub has_normals: bool,
     /// The least and the greatest corner of a box round every instance's control points, before displacement.
@@ -78,6 +82,8 @@ impl Summary {
         self.textured_materials += mesh.materials.iter().filter(|material| material.texture.is_some()).count();
         self.displaced_materials += mesh.materials.iter().filter(|material| material.displacement.is_some()).count();
         self.has_uvs |= !mesh.uvs.is_empty();
+        self.has_second_uvs |= !mesh.second_uvs.is_empty();
+        self.has_colors |= !mesh.colors.is_empty();
         self.has_normals |= !mesh.normals.is_empty();
 
         let [low, high] = mesh.bounds();

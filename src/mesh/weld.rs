@@ -9,8 +9,10 @@ use super::{Mesh, Topology};
 
 impl Mesh {
     /// Joins the vertices that have the same position and the same entry in `objects`, which may be empty. The first of
-    /// each set stays, in its old order. Returns for each vertex whether it stands for several; empty if none does.
-    pub(crate) fn weld(&mut self, objects: &[u32]) -> Vec<bool> {
+    /// each set stays, in its old order, and so does its entry.
+    ///
+    /// `were_joined` says for each vertex whether it stands for several, and is empty as long as none does.
+    pub(crate) fn weld(&mut self, objects: &mut Vec<u32>, were_joined: &mut Vec<bool>) {
         const VACANT: u32 = u32::MAX;
         // Adding zero turns -0 into 0. Round numbers differ only in their high bits, which the hasher mixes poorly.
         let key = |vertex: u32| {
@@ -29,7 +31,7 @@ impl Mesh {
             if table[slot] == VACANT {
                 table[slot] = vertex;
                 renumbered.push(joined.len() as u32);
-                joined.push(false);
+                joined.push(were_joined.get(vertex as usize) == Some(&true));
             } else {
                 let number = renumbered[table[slot] as usize];
                 renumbered.push(number);
@@ -37,7 +39,12 @@ impl Mesh {
             }
         }
         if joined.len() == self.positions.len() {
-            return Vec::new();
+            return;
+        }
+        if !objects.is_empty() {
+            let mut kept = vec![0; joined.len()];
+            renumbered.iter().zip(objects.iter()).for_each(|(&number, &object)| kept[number as usize] = object);
+            *objects = kept;
         }
         let mut positions = vec![DVec3::ZERO; joined.len()];
         renumbered.iter().zip(&self.positions).for_each(|(&number, &position)| positions[number as usize] = position);
@@ -48,7 +55,7 @@ impl Mesh {
         for vertex in self.corners.iter_mut().chain(self.bezier_nets.as_flattened_mut()).chain(tagged) {
             *vertex = renumbered[*vertex as usize];
         }
-        joined
+        *were_joined = joined;
     }
 
     /// Undoes welding where it fused solids that only touch, at a point, along edges or face to face: a `joined` vertex

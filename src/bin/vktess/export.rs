@@ -27,7 +27,12 @@ pub fn run(Arguments { output, session }: &Arguments) -> anyhow::Result<()> {
     Usage::require(!session.options.splats, "a file of triangles cannot hold splats; leave out --splats")?;
     let (mesh, outcome) = session.run(Purpose { output: Some(output), look: None, timed: false }, |stage| {
         let frame = stage.frame(false)?;
-        Ok((stage.offscreen.triangles()?, frame))
+        let mut mesh = stage.offscreen.triangles()?;
+        mesh.origin += stage.origin;
+        Ok((mesh, frame))
     })?;
+    if let Some(warning) = mesh.rounding_warning(output) {
+        terminal::complain("warning", format_args!("{}: {warning}", output.display()));
+    }
     outcome.write(|| mesh.save_with_progress(output, &terminal::progress("writing")))
 }

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use serde_json::json;
 use vktess::glam::DVec3;
-use vktess::{Clip, Scene, Summary, SurfaceKind};
+use vktess::{Clip, Elevation, Scene, Summary, SurfaceKind};
 
 pub fn run(scene: &Scene, json: bool) -> anyhow::Result<()> {
     let summary = scene.summary();
@@ -22,8 +22,12 @@ fn clips(scene: &Scene) -> &[Clip] {
     scene.animation.as_ref().map_or(&[], |animation| animation.clips())
 }
 
+fn elevation(scene: &Scene) -> Option<&Elevation> {
+    scene.parts.iter().find_map(|part| part.mesh.elevation())
+}
+
 fn as_json(summary: &Summary, surface: SurfaceKind, scene: &Scene) -> String {
-    let report = json!({
+    let mut report = json!({
         "vertices": summary.vertices,
         "faces": summary.faces,
         "faces_by_sides": summary.faces_by_sides,
@@ -34,6 +38,8 @@ fn as_json(summary: &Summary, surface: SurfaceKind, scene: &Scene) -> String {
         "holes": summary.holes,
         "uvs": summary.has_uvs,
         "normals": summary.has_normals,
+        "second_uvs": summary.has_second_uvs,
+        "colors": summary.has_colors,
         "materials": summary.materials,
         "parts": scene.parts.len(),
         "instances": summary.instances,
@@ -42,6 +48,15 @@ fn as_json(summary: &Summary, surface: SurfaceKind, scene: &Scene) -> String {
         "clips": Vec::from_iter(clips(scene).iter().map(|clip| json!({"name": clip.name, "seconds": clip.seconds}))),
         "warnings": scene.warnings,
     });
+    if let Some(elevation) = elevation(scene) {
+        report["height_map"] = json!({
+            "size": elevation.size,
+            "sample_type": elevation.sample_type,
+            "range": elevation.range,
+            "spacing": elevation.spacing,
+            "voids": elevation.voids,
+        });
+    }
     format!("{report:#}")
 }
 
@@ -61,12 +76,19 @@ fn as_text(summary: &Summary, surface: SurfaceKind, scene: &Scene) -> String {
         ("holes", summary.holes.to_string()),
         ("UVs", yes_or_no(summary.has_uvs)),
         ("normals", yes_or_no(summary.has_normals)),
+        ("second UVs", yes_or_no(summary.has_second_uvs)),
+        ("colours", yes_or_no(summary.has_colors)),
         ("materials", format!("{} ({textured} textured, {displaced} displaced)", summary.materials)),
         ("parts", scene.parts.len().to_string()),
         ("instances", summary.instances.to_string()),
         ("bounds", format!("{} to {}", point(summary.bounds[0]), point(summary.bounds[1]))),
         ("surface", surface.to_string()),
     ];
+    if let Some(Elevation { size: [columns, lines], sample_type, range: [low, high], spacing, .. }) = elevation(scene) {
+        rows.push(("height map", format!("{columns} x {lines}, {sample_type}")));
+        rows.push(("heights", format!("{} to {}", *low as f32, *high as f32)));
+        rows.extend(spacing.map(|[x, z]| ("pixel size", format!("{} x {} m", x as f32, z as f32))));
+    }
     rows.extend(clips(scene).iter().map(|clip| ("clip", format!("{} ({:.3} s)", clip.name, clip.seconds))));
     rows.extend(scene.warnings.iter().map(|warning| ("warning", warning.clone())));
     rows.iter().map(|(name, value)| format!("{name:20}{value}")).collect::<Vec<_>>().join("\n")

@@ -3,15 +3,15 @@
 use std::fmt::Display;
 use std::path::PathBuf;
 use std::str::FromStr;
-use std::sync::Arc;
 
-use anyhow::{Context as _, ensure};
+use anyhow::Context as _;
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use vktess::glam::{DAffine3, DQuat, DVec3};
 use vktess::headless::{Camera, Context, ContextOptions, Look, Offscreen};
 use vktess::*;
 
+use crate::inputs::Inputs;
 use crate::terminal;
 use crate::usage::Usage;
 
@@ -20,7 +20,7 @@ const DEFAULT_BUDGET: u32 = 1 << 24;
 
 #[derive(Args, Clone, Debug)]
 pub struct Input {
-    /// An .obj, .usd, .usda, .usdc, .usdz, .fbx, .gltf, .glb, .ply, .stl, .off or .bpt file, a height map (.png, .tif, .exr), or sample:NAME
+    /// An .obj, .usd, .usda, .usdc, .usdz, .fbx, .gltf, .glb, .ply, .stl, .off or .bpt file, a height map (.png, .tif, .exr, .asc, .hgt, .r16, .raw), or sample:NAME
     pub model: PathBuf,
     /// The rule that makes the surface
     #[arg(long, help_heading = "Surface", default_value_t, value_parser = one_of(SurfaceKind::ALL))]
@@ -28,6 +28,12 @@ pub struct Input {
     /// Join vertices at identical positions
     #[arg(long, help_heading = "Surface", default_value_t, value_parser = one_of(Weld::ALL))]
     pub weld: Weld,
+    /// How a height map holds its heights; mapbox and terrarium are metres in colours
+    #[arg(long, help_heading = "Displacement", value_name = "ENCODING", default_value_t, value_parser = one_of(HeightEncoding::ALL))]
+    pub height_encoding: HeightEncoding,
+    /// Where a terrain's outermost heights lie; with border, tiles that share them meet without a ledge
+    #[arg(long, help_heading = "Displacement", default_value_t, value_parser = one_of(Posts::ALL))]
+    pub posts: Posts,
     /// Pose an animated file, so long after the start of its clip
     #[arg(long, help_heading = "Animation", value_name = "SECONDS", default_value_t = 0.0, allow_hyphen_values = true, value_parser = within(-1e30, 1e30))]
     pub time: f64,
@@ -47,6 +53,9 @@ pub struct Options {
     /// The coordinates on faces of five or more sides
     #[arg(long, help_heading = "Surface", default_value_t, value_parser = one_of(Coordinates::ALL))]
     pub coordinates: Coordinates,
+    /// Where UVs stay linear on catmull-clark and loop [default: the file's own rule, else all]
+    #[arg(long, help_heading = "Surface", value_name = "RULE", value_parser = one_of(LinearUvs::ALL))]
+    pub linear_uvs: Option<LinearUvs>,
     /// Draw a grid of so many copies
     #[arg(long, help_heading = "Surface", value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..=1 << 20))]
     pub instances: u32,
@@ -54,10 +63,16 @@ pub struct Options {
     /// Move each point along the normal by scale x (value - mid)
     #[arg(long, help_heading = "Displacement", value_name = "IMAGE")]
     pub displacement: Option<PathBuf>,
-    /// The height of a value of 1, in model units [default: 2% of the model's diagonal; 0.4 for a terrain]
+    /// Move each point by scale x (RGB - mid)
+    #[arg(long, help_heading = "Displacement", value_name = "IMAGE", conflicts_with = "displacement")]
+    pub vector_displacement: Option<PathBuf>,
+    /// The axes of a vector displacement [default: object]
+    #[arg(long, help_heading = "Displacement", value_name = "SPACE", value_parser = one_of(VectorSpace::ALL))]
+    pub vector_space: Option<VectorSpace>,
+    /// The height of a value of 1, in model units [default: 2% of the model's diagonal; for a terrain, true proportions or 0.4]
     #[arg(long, help_heading = "Displacement", value_name = "X", allow_hyphen_values = true, value_parser = within(-1e30, 1e30))]
     pub displacement_scale: Option<f64>,
-    /// The value that leaves the surface where it is [default: 0]
+    /// The value that leaves the surface where it is [default: 0; 0.5 for vectors in unsigned integers]
     #[arg(long, help_heading = "Displacement", value_name = "X", allow_hyphen_values = true, value_parser = within(-1e30, 1e30))]
     pub displacement_mid: Option<f64>,
     /// How heights are interpolated between texels [default: linear]
@@ -121,9 +136,12 @@ pub struct Options {
     /// How the surface is coloured
     #[arg(long, help_heading = "Picture", default_value_t, value_parser = one_of(Shading::ALL))]
     pub shading: Shading,
-    /// The base colour, by the model's UVs
+    /// The base colour, by the model's UVs. In the name of any map, <UDIM> stands for a tile's number
     #[arg(long, help_heading = "Picture", value_name = "IMAGE")]
     pub texture: Option<PathBuf>,
+    /// Shading normals in tangent space, with green towards growing v
+    #[arg(long, help_heading = "Picture", value_name = "IMAGE")]
+    pub normal_map: Option<PathBuf>,
     /// Samples a pixel [default: 4; 1 for bench]
     #[arg(long, help_heading = "Picture", value_name = "N", value_parser = samples)]
     pub msaa: Option<u32>,
@@ -181,11 +199,17 @@ fn size(text: &str) -> Result<Size, &'static str> {
 impl Input {
     /// The file as it is, with its warnings left in it.
     pub fn read(&self) -> anyhow::Result<Scene> {
+        Ok(Scene::load(&self.model, &self.load_options())?)
+    }
+
+    fn load_options(&self) -> LoadOptions {
         let mut options = LoadOptions::default();
         (options.weld, options.surface, options.progress) = (self.weld, self.surface, terminal::progress("reading"));
         options.time = self.time;
         options.clip.clone_from(&self.clip);
-        Ok(Scene::load(&self.model, &options)?)
+        options.height_encoding = self.height_encoding;
+        options.posts = self.posts;
+        options
     }
 }
 
@@ -223,57 +247,23 @@ impl Options {
 
     /// The model with its texture, its displacement and its copies. Its warnings are printed.
     pub fn scene(&self) -> anyhow::Result<Scene> {
+        self.scene_noting(&Inputs::default())
+    }
+
+    /// [`Options::scene`], which adds to `inputs` the files that the model names.
+    pub fn scene_noting(&self, inputs: &Inputs) -> anyhow::Result<Scene> {
         self.check()?;
-        let mut scene = self.input.read()?;
+        let mut options = self.input.load_options();
+        options.progress = inputs.follow(options.progress);
+        options.ignore_smoothing_groups = self.crease_angle.is_some();
+        let mut scene = Scene::load(&self.input.model, &options)?;
         for warning in &scene.warnings {
             terminal::complain("warning", format_args!("{}: {warning}", self.input.model.display()));
         }
-        self.dress(&mut scene)?;
+        self.attach_images(&mut scene)?;
+        self.adjust_maps(&mut scene);
         self.multiply(&mut scene);
         Ok(scene)
-    }
-
-    /// Gives the scene the texture and the displacement.
-    pub fn dress(&self, scene: &mut Scene) -> anyhow::Result<()> {
-        for (image, option) in [(&self.displacement, "--displacement"), (&self.texture, "--texture")] {
-            let has_uvs = scene.parts.iter().any(|part| !part.mesh.uvs().is_empty());
-            ensure!(
-                image.is_none() || has_uvs,
-                "{}: {option} needs UVs, and this model has none",
-                self.input.model.display()
-            );
-        }
-        let texture = self.texture.as_ref().map(Texture::load).transpose()?.map(Arc::new);
-        let map = self.displacement.as_ref().map(HeightMap::load).transpose()?.map(Arc::new);
-        if let Some((path, warning)) = self.displacement.as_ref().zip(map.as_ref().and_then(|map| map.warning())) {
-            terminal::complain("warning", format_args!("{}: {warning}", path.display()));
-        }
-        let mut displaced = false;
-        let mapped = scene.parts.iter_mut().filter(|part| !part.mesh.uvs().is_empty());
-        for material in mapped.flat_map(|part| part.mesh.materials_mut()) {
-            if texture.is_some() {
-                (material.texture, material.base_color) = (texture.clone(), None);
-            }
-            material.displacement = map.clone().map(Displacement::new).or(material.displacement.take());
-            if let Some(displacement) = &mut material.displacement {
-                displaced = true;
-                displacement.scale = self.displacement_scale.map(|scale| scale as f32).or(displacement.scale);
-                displacement.mid = self.displacement_mid.map_or(displacement.mid, |mid| mid as f32);
-                displacement.filter = self.displacement_filter.unwrap_or(displacement.filter);
-                displacement.wrap = self.displacement_wrap.unwrap_or(displacement.wrap);
-            }
-        }
-        let tuned = self.displacement_scale.or(self.displacement_mid).is_some()
-            || self.displacement_filter.is_some()
-            || self.displacement_wrap.is_some();
-        if tuned && !displaced {
-            let model = self.input.model.display();
-            terminal::complain(
-                "warning",
-                format_args!("{model}: there is no displacement to adjust; give --displacement"),
-            );
-        }
-        Ok(())
     }
 
     /// Lays the copies out in a square on the ground, round the original.

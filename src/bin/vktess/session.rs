@@ -4,10 +4,12 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use anyhow::{anyhow, ensure};
+use vktess::glam::{DAffine3, DVec3};
 use vktess::headless::{Look, Offscreen};
 use vktess::{Cull, Detail, Scene, Statistics};
 
 use crate::capture::{self, Capture, Captured};
+use crate::inputs::Inputs;
 use crate::options::{Device, Options};
 use crate::report::{Report, timed};
 use crate::terminal;
@@ -45,6 +47,8 @@ pub type Timed = (Statistics, f64);
 /// A scene on the device, with all the room that it needs.
 pub struct Stage<'a> {
     pub offscreen: Offscreen<'a>,
+    /// The point of the file's coordinates that is the origin on the device.
+    pub origin: DVec3,
     scene: &'a Scene,
     detail: &'a Detail,
     look: Option<Look>,
@@ -86,17 +90,24 @@ impl Session {
     ) -> anyhow::Result<(T, Outcome<'_>)> {
         let (options, exports) = (&self.options, purpose.look.is_none());
         options.check()?;
-        check_outputs([purpose.output, self.stats_file(), self.capture.as_deref()].into_iter().flatten())?;
+        let outputs =
+            Vec::from_iter([purpose.output, self.stats_file(), self.capture.as_deref()].into_iter().flatten());
+        check_outputs(outputs.iter().copied())?;
+        let inputs = Inputs::named_by(options);
+        inputs.protect_from(&outputs)?;
         if self.capture.is_some() {
             // SAFETY: the command has only just begun, and has started no thread.
             unsafe { capture::enable() };
         }
-        let scene = options.scene()?;
+        let mut scene = options.scene_noting(&inputs)?;
+        inputs.protect_from(&outputs)?;
+        let origin = if exports { export_origin(&scene) } else { DVec3::ZERO };
+        let options = &move_to_origin(&mut scene, options, origin);
         let detail = options.detail(&scene, if exports { Cull::None } else { Cull::Frustum })?;
         let context = self.device.open()?;
         let mut capture = self.capture.as_ref().map(|_| Capture::new()).transpose()?;
         let (offscreen, mut setup_ms) = timed(|| options.upload(&context, &scene, exports))?;
-        let mut stage = Stage { offscreen, scene: &scene, detail: &detail, look: purpose.look };
+        let mut stage = Stage { offscreen, origin, scene: &scene, detail: &detail, look: purpose.look };
         stage.offscreen.settle(&detail)?;
         if purpose.timed || self.stats.is_some() {
             // Drivers compile a pipeline as late as its first use. This frame gets that out of the way of `frame_ms`,
@@ -134,6 +145,30 @@ impl Outcome<'_> {
         }
         if self.session.prints_statistics() { terminal::print(json) } else { Ok(()) }
     }
+}
+
+/// Triangles come back as 32-bit floats, so those of a scene that lies far out are counted from a point within it.
+fn export_origin(scene: &Scene) -> DVec3 {
+    /// Nearer than so many times its size, a scene loses at most four bits.
+    const FAR: f64 = 16.0;
+    let [low, high] = scene.bounds();
+    let centre = low.midpoint(high);
+    let size = low.distance(high);
+    if !size.is_normal() || centre.abs().max_element() < FAR * size {
+        return DVec3::ZERO;
+    }
+    // A round number in binary, which readers with 32-bit floats can most often hold exactly.
+    let step = size.log2().floor().exp2();
+    (centre / step).round() * step
+}
+
+/// Moves the scene so that `origin` is at zero, and returns the options with the camera moved along.
+fn move_to_origin(scene: &mut Scene, options: &Options, origin: DVec3) -> Options {
+    if origin != DVec3::ZERO {
+        scene.repeat(&[DAffine3::from_translation(-origin)]);
+    }
+    let moved = |point: DVec3| point - origin;
+    Options { eye: options.eye.map(moved), target: options.target.map(moved), ..options.clone() }
 }
 
 /// Both or neither: the file is filled before `rest` runs, and gets its name only if `rest` succeeds.

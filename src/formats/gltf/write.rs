@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use glam::Vec3;
+use glam::{DVec3, Vec3, Vec4};
 use serde_json::{Value, json};
 
 use super::schema::{FLOAT, UNSIGNED_INT};
@@ -27,14 +27,20 @@ pub(in crate::formats) fn write(mesh: &TriangleMesh, out: &mut dyn Write, progre
         return Ok(());
     }
     out.write_all([(binary_bytes as u32).to_le_bytes(), *b"BIN\0"].as_flattened())?;
-    let mut meter =
-        progress.meter(mesh.positions.len() + mesh.normals.len() + mesh.uvs.len() + mesh.triangles.len(), 1.0);
+    let values: usize = attributes(mesh).iter().map(|(_, count, _)| count).sum();
+    let mut meter = progress.meter(values + mesh.triangles.len(), 1.0);
     for vector in mesh.positions.iter().chain(&mesh.normals) {
         write_floats(out, vector.to_array())?;
         meter.step();
     }
-    for uv in &mesh.uvs {
+    for uv in mesh.uvs.iter().chain(&mesh.second_uvs) {
         write_floats(out, [uv.x, 1.0 - uv.y])?;
+        meter.step();
+    }
+    // glTF's bitangent points up the image, as ours does, though its v runs down. Its colours must not pass 1.
+    let colors = mesh.colors.iter().map(|color| color.clamp(Vec4::ZERO, Vec4::ONE));
+    for vector in mesh.tangents.iter().copied().chain(colors) {
+        write_floats(out, vector.to_array())?;
         meter.step();
     }
     for triangle in &mesh.triangles {
@@ -42,6 +48,19 @@ pub(in crate::formats) fn write(mesh: &TriangleMesh, out: &mut dyn Write, progre
         meter.step();
     }
     Ok(())
+}
+
+/// The name, the count and the components of each list, in the order in which they are written.
+fn attributes(mesh: &TriangleMesh) -> [(&'static str, usize, usize); 6] {
+    [
+        ("POSITION", mesh.positions.len(), 3),
+        ("NORMAL", mesh.normals.len(), 3),
+        ("TEXCOORD_0", mesh.uvs.len(), 2),
+        // The sets must be numbered from 0 without a gap.
+        (if mesh.uvs.is_empty() { "TEXCOORD_0" } else { "TEXCOORD_1" }, mesh.second_uvs.len(), 2),
+        ("TANGENT", mesh.tangents.len(), 4),
+        ("COLOR_0", mesh.colors.len(), 4),
+    ]
 }
 
 /// The JSON, and the size of the binary chunk that it describes.
@@ -62,22 +81,26 @@ fn describe(mesh: &TriangleMesh) -> (Value, usize) {
         bytes += 4 * components * count;
         json!(accessors.len() - 1)
     };
-    let lists =
-        [("POSITION", mesh.positions.len(), 3), ("NORMAL", mesh.normals.len(), 3), ("TEXCOORD_0", mesh.uvs.len(), 2)];
-    let present = lists.into_iter().filter(|&(_, count, _)| count > 0);
+    let present = attributes(mesh).into_iter().filter(|&(_, count, _)| count > 0);
     let attributes: Value = present.map(|(name, count, components)| (name, add(count, components))).collect();
     let indices = add(3 * mesh.triangles.len(), 1);
     accessors[0]["min"] = json!(mesh.positions.iter().copied().fold(Vec3::MAX, Vec3::min).to_array());
     accessors[0]["max"] = json!(mesh.positions.iter().copied().fold(Vec3::MIN, Vec3::max).to_array());
 
+    let mut node = json!({"mesh": 0});
+    if mesh.origin != DVec3::ZERO {
+        node["translation"] = json!(mesh.origin.to_array());
+    }
+    // The base colour multiplies the vertices' own.
+    let grey = if mesh.colors.is_empty() { 0.8 } else { 1.0 };
     let document = json!({
         "asset": asset,
         "scene": 0,
         "scenes": [{"nodes": [0]}],
-        "nodes": [{"mesh": 0}],
+        "nodes": [node],
         "meshes": [{"primitives": [{"attributes": attributes, "indices": indices, "material": 0}]}],
         // Without a material, viewers draw a dull metal.
-        "materials": [{"pbrMetallicRoughness": {"baseColorFactor": [0.8, 0.8, 0.8, 1], "metallicFactor": 0}}],
+        "materials": [{"pbrMetallicRoughness": {"baseColorFactor": [grey, grey, grey, 1], "metallicFactor": 0}}],
         "accessors": accessors,
         "bufferViews": views,
         "buffers": [{"byteLength": bytes}],

@@ -1,6 +1,7 @@
 //! Wavefront OBJ. The parser is our own because no crate keeps polygons, 64-bit positions and subdivision tags, takes
 //! the encodings and number formats that exporters write, and names the line of an error.
 
+mod map;
 mod mtl;
 mod tags;
 mod write;
@@ -10,10 +11,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(super) use write::write;
 
+use super::colors::Colors;
 use super::draft::Draft;
 use super::source::Source;
 use super::text::{self, Line, Lines, Parsed, at_line, quoted};
-use crate::Mesh;
+use crate::mesh::{FACETED, Mesh, UNGROUPED};
 use tags::TagReader;
 
 /// The index of a UV or a normal that a corner does not have.
@@ -95,6 +97,7 @@ struct Reader {
     positions: List<DVec3>,
     uvs: List<Vec2>,
     normals: List<Vec3>,
+    colors: Colors,
     /// For each corner up to the last that has one.
     uv_indices: Vec<u32>,
     normal_indices: Vec<u32>,
@@ -102,6 +105,10 @@ struct Reader {
     libraries: Vec<String>,
     /// The first face of each run, and the name of its material.
     material_runs: Vec<(usize, String)>,
+    /// The group of the faces that come next.
+    smoothing_group: u32,
+    /// The number of each group, by its name.
+    smoothing_groups: FxHashMap<Vec<u8>, u32>,
     /// Keywords that have had their warning.
     unknown: FxHashSet<Vec<u8>>,
     has_free_forms: bool,
@@ -114,11 +121,14 @@ impl Reader {
             positions: List::new("vertex"),
             uvs: List::new("UV"),
             normals: List::new("normal"),
+            colors: Colors::default(),
             uv_indices: Vec::new(),
             normal_indices: Vec::new(),
             tags: TagReader::default(),
             libraries: Vec::new(),
             material_runs: Vec::new(),
+            smoothing_group: UNGROUPED,
+            smoothing_groups: FxHashMap::default(),
             unknown: FxHashSet::default(),
             has_free_forms: false,
         }
@@ -126,8 +136,12 @@ impl Reader {
 
     fn statement(&mut self, line: &mut Line, may_be_cut: bool, source: &mut Source) -> Parsed<()> {
         match line.word("a keyword")? {
-            // A weight or a colour may follow.
-            b"v" | b"V" => self.positions.values.push(line.point()?),
+            b"v" | b"V" => {
+                self.positions.values.push(line.point()?);
+                if line.has_more() {
+                    self.colors.read(self.positions.values.len() - 1, line, usize::MAX);
+                }
+            }
             b"vt" | b"VT" => {
                 let (u, v) = (line.finite()?, if line.has_more() { line.finite()? } else { 0.0 });
                 self.uvs.values.push(Vec2::new(u as f32, v as f32));
@@ -152,6 +166,7 @@ impl Reader {
     fn rare_statement(&mut self, keyword: Vec<u8>, line: &mut Line, source: &mut Source) -> Parsed<()> {
         match keyword.as_slice() {
             b"o" => self.draft.begin_object(),
+            b"s" => self.begin_smoothing_group(line.next().unwrap_or_default()),
             b"t" => self.tags.read(line, source)?,
             b"mtllib" => self.libraries.push(line.remainder().into()),
             b"usemtl" => self.material_runs.push((self.draft.mesh.face_count(), line.remainder().into())),
@@ -160,9 +175,9 @@ impl Reader {
                 self.has_free_forms = true;
                 source.warn("free-form curves and surfaces are left out");
             }
-            b"g" | b"s" | b"mg" | b"vp" | b"deg" | b"bmat" | b"step" | b"parm" | b"trim" | b"hole" | b"scrv"
-            | b"sp" | b"end" | b"con" | b"bevel" | b"c_interp" | b"d_interp" | b"lod" | b"maplib" | b"usemap"
-            | b"ctech" | b"stech" | b"shadow_obj" | b"trace_obj" => {}
+            b"g" | b"mg" | b"vp" | b"deg" | b"bmat" | b"step" | b"parm" | b"trim" | b"hole" | b"scrv" | b"sp"
+            | b"end" | b"con" | b"bevel" | b"c_interp" | b"d_interp" | b"lod" | b"maplib" | b"usemap" | b"ctech"
+            | b"stech" | b"shadow_obj" | b"trace_obj" => {}
             _ => {
                 if self.unknown.insert(keyword.clone()) {
                     source.warn(at_line(line.number, format!("the unknown statement {} is ignored", quoted(keyword))));
@@ -170,6 +185,14 @@ impl Reader {
             }
         }
         Ok(())
+    }
+
+    fn begin_smoothing_group(&mut self, name: &[u8]) {
+        let mesh = &mut self.draft.mesh;
+        mesh.smoothing_groups.resize(mesh.face_count(), self.smoothing_group);
+        let is_off = name.eq_ignore_ascii_case(b"off") || text::integer(name) == Some(0);
+        let next = self.smoothing_groups.len() as u32 + 1;
+        self.smoothing_group = if is_off { FACETED } else { *self.smoothing_groups.entry(name.into()).or_insert(next) };
     }
 
     /// Returns the number of sides.
@@ -208,6 +231,13 @@ impl Reader {
         mesh.positions = self.positions.values;
         mesh.uvs = self.uvs.gather(&self.uv_indices, mesh.corners.len(), source)?;
         mesh.normals = self.normals.gather(&self.normal_indices, mesh.corners.len(), source)?;
+        mesh.colors = mesh.at_corners(&self.colors.finish(mesh.positions.len(), None));
+        if mesh.normals.is_empty() && self.smoothing_group != UNGROUPED {
+            mesh.smoothing_groups.resize(mesh.face_count(), self.smoothing_group);
+        } else {
+            mesh.smoothing_groups = Vec::new();
+        }
+        mesh.linear_uvs = self.tags.linear_uvs;
         mesh.tags = self.tags.finish(mesh)?;
 
         let names = assign_materials(mesh, &self.material_runs);

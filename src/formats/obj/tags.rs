@@ -6,11 +6,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::Mesh;
 use crate::formats::source::Source;
 use crate::formats::text::{self, Line, Parsed, at_line, quoted};
-use crate::mesh::{BoundaryRule, INFINITELY_SHARP, Tags};
+use crate::mesh::{BoundaryRule, INFINITELY_SHARP, LinearUvs, Tags};
 
 /// Tags may come before the vertices and faces that they name, so each keeps its line until the end.
 #[derive(Default)]
 pub(super) struct TagReader {
+    pub linear_uvs: LinearUvs,
     tags: Tags,
     crease_lines: Vec<usize>,
     corner_lines: Vec<usize>,
@@ -101,8 +102,21 @@ impl TagReader {
             b"smoothtriangles" => {
                 tags.smooth_triangles = Arguments::read(line)?.is("smooth", &["catmark"], number, source)
             }
-            // These choose how UVs are smoothed; ours are each face's own.
-            name if name.starts_with(b"facevarying") => {}
+            b"facevaryinginterpolateboundary" => match Arguments::read(line)?.indices[..] {
+                [0] => self.linear_uvs = LinearUvs::None,
+                [1] => self.linear_uvs = LinearUvs::CornersOnly,
+                [2] => self.linear_uvs = LinearUvs::CornersPlus1,
+                [3] => self.linear_uvs = LinearUvs::CornersPlus2,
+                [4] => self.linear_uvs = LinearUvs::Boundaries,
+                [5] => self.linear_uvs = LinearUvs::All,
+                _ => source.warn(at_line(number, "`facevaryinginterpolateboundary` is ignored; it takes 0 to 5")),
+            },
+            // OpenSubdiv has had no use for this since its six rules took in what it said.
+            b"facevaryingpropagatecorners" => {
+                if Arguments::read(line)?.indices != [0] {
+                    source.warn(at_line(number, "`facevaryingpropagatecorners` is ignored; use `corners-plus2`"));
+                }
+            }
             name => {
                 if self.unknown.insert(name.to_vec()) {
                     source.warn(at_line(number, format!("the unknown tag {} is ignored", quoted(name))));

@@ -4,10 +4,11 @@
 mod header;
 mod write;
 
-use glam::{DVec3, Vec2, Vec3};
+use glam::{DVec3, Vec2, Vec3, Vec4};
 
 pub(super) use write::write;
 
+use super::colors::Colors;
 use super::draft::{Draft, check_fits, check_index};
 use super::progress::Meter;
 use super::source::Source;
@@ -38,6 +39,9 @@ pub(super) fn read(bytes: &[u8], source: &mut Source) -> Parsed<Draft> {
         texture_count: header.textures.len(),
         normals: Vec::new(),
         uvs: Vec::new(),
+        second_uvs: Vec::new(),
+        vertex_colors: Vec::new(),
+        face_colors: Vec::new(),
     };
     for element in &header.elements {
         match element.name.as_str() {
@@ -54,6 +58,11 @@ pub(super) fn read(bytes: &[u8], source: &mut Source) -> Parsed<Draft> {
 
     let mesh = &mut reader.draft.mesh;
     mesh.normals = mesh.at_corners(&reader.normals);
+    mesh.second_uvs = mesh.at_corners(&reader.second_uvs);
+    if !reader.face_colors.is_empty() {
+        reader.face_colors.resize(mesh.face_count(), Vec4::ONE);
+    }
+    mesh.set_colors(&reader.vertex_colors, &reader.face_colors);
     match mesh.uvs.len() {
         0 => mesh.uvs = mesh.at_corners(&reader.uvs),
         _ => mesh.uvs.resize(mesh.corners.len(), Vec2::ZERO),
@@ -78,6 +87,47 @@ struct Reader {
     /// One for each vertex, or empty.
     normals: Vec<Vec3>,
     uvs: Vec<Vec2>,
+    second_uvs: Vec<Vec2>,
+    vertex_colors: Vec<Vec4>,
+    /// One for each face up to the last that has one.
+    face_colors: Vec<Vec4>,
+}
+
+/// Gathers the colours of an element's records, if it has the properties.
+struct ColorReader {
+    /// Red, green, blue and perhaps alpha; or none.
+    properties: Vec<usize>,
+    /// The value of full intensity, where the type says.
+    full: Option<f32>,
+    colors: Colors,
+}
+
+impl ColorReader {
+    fn new(element: &Element) -> Self {
+        const NAMES: [[&str; 3]; 4] = [
+            ["red", "r", "diffuse_red"],
+            ["green", "g", "diffuse_green"],
+            ["blue", "b", "diffuse_blue"],
+            ["alpha", "a", "diffuse_alpha"],
+        ];
+        let properties: Vec<usize> = NAMES.iter().map_while(|names| element.find(names, false)).collect();
+        let full = properties.first().and_then(|&red| match element.properties[red].scalar {
+            Scalar::Unsigned(2) => Some(65_535.0),
+            Scalar::Float(_) => None,
+            _ => Some(255.0),
+        });
+        Self { properties, full, colors: Colors::default() }
+    }
+
+    fn read(&mut self, index: usize, record: &Record) {
+        let mut numbers = [0.0; 4];
+        numbers.iter_mut().zip(&self.properties).for_each(|(number, &property)| *number = record.scalar(property));
+        self.colors.set(index, &numbers[..self.properties.len()]);
+    }
+
+    fn finish(self, count: usize) -> Vec<Vec4> {
+        self.colors.finish(count, self.full)
+    }
 }
 
 impl Reader {
@@ -87,25 +137,34 @@ impl Reader {
         let position = vector(["x", "y", "z"]).ok_or_else(|| at_line(element.line, "vertices have no x, y and z"))?;
         let normal = vector(["nx", "ny", "nz"]).or(vector(["normal_x", "normal_y", "normal_z"]));
         let uv = find(&["s", "u", "texture_u", "texture_s"]).zip(find(&["t", "v", "texture_v", "texture_t"]));
+        let second_uv = find(&["s1"]).zip(find(&["t1"]));
+        let mut colors = ColorReader::new(element);
         body.records(element, |record| {
+            colors.read(self.draft.mesh.positions.len(), record);
             let [x, y, z] = position.map(|property| finite(record.scalar(property)));
             self.draft.mesh.positions.push(DVec3::new(x?, y?, z?));
             if let Some(normal) = normal {
                 self.normals
                     .push(DVec3::from(normal.map(|property| record.scalar(property))).normalize_or_zero().as_vec3());
             }
-            if let Some((u, v)) = uv {
-                self.uvs.push(to_uv([record.scalar(u), record.scalar(v)])?);
+            for (properties, list) in [(uv, &mut self.uvs), (second_uv, &mut self.second_uvs)] {
+                if let Some((u, v)) = properties {
+                    list.push(to_uv([record.scalar(u), record.scalar(v)])?);
+                }
             }
             Ok(())
-        })
+        })?;
+        self.vertex_colors = colors.finish(element.count);
+        Ok(())
     }
 
     fn faces(&mut self, element: &Element, body: &mut Body) -> Parsed<()> {
         let indices = index_list(element)?;
         let (uvs, texture) = (element.find(&["texcoord"], true), element.find(&["texnumber"], false));
+        let mut colors = ColorReader::new(element);
         body.records(element, |record| {
             let mesh = &mut self.draft.mesh;
+            colors.read(mesh.face_count(), record);
             let (first, vertices) = (mesh.corners.len(), record.list(indices));
             for &vertex in vertices {
                 mesh.corners.push(to_index(vertex, self.vertex_count)?);
@@ -121,7 +180,9 @@ impl Reader {
                 mesh.face_materials.push(if texture < self.texture_count { texture as u32 } else { 0 });
             }
             self.draft.end_face()
-        })
+        })?;
+        self.face_colors = colors.finish(self.draft.mesh.face_count());
+        Ok(())
     }
 
     /// Triangle strips, with -1 between them, as in Stanford's large scans.

@@ -1,9 +1,8 @@
 //! Displaced samples, whose height maps are made of noise.
 
 use glam::{DVec2, DVec3, IVec3, Vec3};
-use rustc_hash::FxHashMap;
 
-use super::{Cage, cube_side};
+use super::atlas;
 use crate::Result;
 use crate::mesh::{Displacement, HeightMap, Mesh};
 
@@ -21,35 +20,12 @@ pub(super) fn terrain() -> Result<Mesh> {
 
 /// A lumpy cube of quads. Each side has its own tile of the height map, so every edge of the cube is a UV seam.
 pub(super) fn rock() -> Result<Mesh> {
-    const STEPS: i32 = 4;
     const TILE: u32 = 192;
-    /// The share of a tile that its side covers; the margin keeps filtering from reaching the next tile.
-    const COVERED: f64 = 0.95;
-
-    let (mut cage, mut numbers, mut uvs) = (Cage::default(), FxHashMap::default(), Vec::new());
-    for side in 0..6 {
-        let [out, right, up] = cube_side(side);
-        for (i, j) in (0..STEPS).flat_map(|i| (0..STEPS).map(move |j| (i, j))) {
-            let corners = [(i, j), (i + 1, j), (i + 1, j + 1), (i, j + 1)].map(|(i, j)| {
-                let local = DVec2::new(i.into(), j.into()) * 2.0 / f64::from(STEPS) - 1.0;
-                let in_atlas = DVec2::new((side % 3) as f64, (side / 3) as f64) + 0.5 + local * COVERED / 2.0;
-                uvs.push((in_atlas / DVec2::new(3.0, 2.0)).as_vec2());
-                let on_cube = out + right * local.x + up * local.y;
-                let direction = on_cube.normalize();
-                let point = direction * DVec3::new(1.15, 0.8, 0.95) * (1.0 + 0.3 * noise(direction * 1.4 + 4.5));
-                *numbers.entry((on_cube * f64::from(STEPS)).round().as_ivec3()).or_insert_with(|| cage.add(point))
-            });
-            cage.faces.push(corners.into());
-        }
-    }
-    let map = height_map([3 * TILE, 2 * TILE], |texel| {
-        let in_atlas = DVec2::new(texel.x, f64::from(2 * TILE) - texel.y) / f64::from(TILE);
-        let [out, right, up] = cube_side(in_atlas.x as usize + 3 * in_atlas.y as usize);
-        let local = (in_atlas.fract() - 0.5) * 2.0 / COVERED;
-        ridges((out + right * local.x + up * local.y).normalize() * 1.6 + 2.3, 5)
-    })?;
-
-    let mut mesh = Mesh::new(cage.points, cage.faces)?.with_uvs(uvs)?;
+    let [width, height] = atlas::size(TILE);
+    let heights = atlas::directions(TILE).map(|direction| ridges(direction * 1.6 + 2.3, 5) as f32);
+    let map = HeightMap::new(width, height, heights.collect())?;
+    let lumpy = |direction: DVec3| direction * DVec3::new(1.15, 0.8, 0.95) * (1.0 + 0.3 * noise(direction * 1.4 + 4.5));
+    let mut mesh = atlas::cage(4, lumpy)?;
     mesh.materials[0].base_color = Some(Vec3::new(0.36, 0.33, 0.3));
     mesh.materials[0].displacement = Some(Displacement { scale: Some(0.22), mid: 0.5, ..Displacement::new(map) });
     Ok(mesh)

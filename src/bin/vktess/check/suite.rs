@@ -121,8 +121,10 @@ impl Reader<'_> {
         settings.options.check()?;
 
         let (options, folder) = (&mut settings.options, self.path.parent().unwrap_or(Path::new("")));
-        let model = Some(&mut options.input.model).filter(|_| !values["model"].starts_with("sample:"));
-        for path in [model, options.displacement.as_mut(), options.texture.as_mut()].into_iter().flatten() {
+        if !values["model"].starts_with("sample:") {
+            options.input.model = folder.join(&options.input.model);
+        }
+        for path in options.images_mut().into_iter().flatten() {
             *path = folder.join(&*path);
         }
         Ok(Case { name, settings })

@@ -28,10 +28,15 @@ fn arguments(options: &Options, camera: &Camera) -> Vec<String> {
         ("weld", chosen(options.input.weld)),
         ("time", chosen(options.input.time)),
         ("clip", options.input.clip.clone()),
+        ("height-encoding", chosen(options.input.height_encoding)),
+        ("posts", chosen(options.input.posts)),
+        ("linear-uvs", given(options.linear_uvs)),
         ("crease-angle", given(options.crease_angle)),
         ("coordinates", chosen(options.coordinates)),
         ("instances", unless(options.instances, 1)),
         ("displacement", given(options.displacement.as_ref().map(|path| path.display()))),
+        ("vector-displacement", given(options.vector_displacement.as_ref().map(|path| path.display()))),
+        ("vector-space", given(options.vector_space)),
         ("displacement-scale", given(options.displacement_scale)),
         ("displacement-mid", given(options.displacement_mid)),
         ("displacement-filter", given(options.displacement_filter)),
@@ -46,6 +51,7 @@ fn arguments(options: &Options, camera: &Camera) -> Vec<String> {
         ("spacing", chosen(options.spacing)),
         ("shading", chosen(options.shading)),
         ("texture", given(options.texture.as_ref().map(|path| path.display()))),
+        ("normal-map", given(options.normal_map.as_ref().map(|path| path.display()))),
         ("msaa", given(options.msaa.filter(|&samples| samples != 4))),
         ("eye", Some(point(camera.eye))),
         ("target", Some(point(camera.target))),
@@ -92,9 +98,13 @@ pub mod tests {
             --displacement-wrap clamp --metric chord --tolerance 0.001 --max-level 5 --budget 999 --cull back \
             --tessellator hardware --sectors fan-quads --spacing fractional-odd --splats --shading zebra \
             --texture t.png --msaa 1 --eye -1,2.5,3 --target 0,-0.25,0 --up 0,0,1 --fov 30 --ortho 2 --size 640x480";
-        let options = parse(line.split_whitespace());
-        let camera = options.camera(&vktess::Mesh::sample("cube").unwrap().into());
-        assert_eq!(format!("{:?}", parse(arguments(&options, &camera))), format!("{options:?}"));
+        let maps = "a.png --height-encoding mapbox --posts border --linear-uvs none --vector-displacement v.exr \
+            --vector-space mudbox --normal-map n.png --eye 1,2,3 --target 0,0,0";
+        for line in [line, maps] {
+            let options = parse(line.split_whitespace());
+            let camera = options.camera(&vktess::Mesh::sample("cube").unwrap().into());
+            assert_eq!(format!("{:?}", parse(arguments(&options, &camera))), format!("{options:?}"));
+        }
     }
 
     #[test]

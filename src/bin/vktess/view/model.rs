@@ -34,10 +34,14 @@ pub struct Moved {
     pub transforms: Option<Vec<DAffine3>>,
 }
 
-/// Whether both read the same scene from the same files.
+/// Whether the scene that was read for `a` can be adjusted to `b`, without reading its files again.
 fn same_files(a: &Options, b: &Options) -> bool {
-    (&a.input.model, a.input.surface, a.input.weld, &a.displacement, &a.texture, a.instances)
-        == (&b.input.model, b.input.surface, b.input.weld, &b.displacement, &b.texture, b.instances)
+    (&a.input.model, a.input.surface, a.input.weld, a.instances) == (&b.input.model, b.input.surface, b.input.weld, b.instances)
+        && a.images().eq(b.images())
+        && (a.input.height_encoding, a.input.posts) == (b.input.height_encoding, b.input.posts)
+        // A crease angle overrules smoothing groups, and a rule for UVs replaces the file's own.
+        && a.crease_angle.is_some() == b.crease_angle.is_some()
+        && (a.linear_uvs.is_none() || b.linear_uvs.is_some())
         && (a.input.time, &a.input.clip) == (b.input.time, &b.input.clip)
 }
 
@@ -47,7 +51,7 @@ impl Model {
         let mut scene = match earlier.filter(|earlier| same_files(&earlier.options, &options)) {
             Some(earlier) => {
                 let mut scene = earlier.scene.clone();
-                Options { displacement: None, texture: None, ..options.clone() }.dress(&mut scene)?;
+                options.adjust_maps(&mut scene);
                 scene
             }
             None => options.scene()?,
@@ -71,7 +75,7 @@ impl Model {
     pub fn serves(&self, options: &Options) -> bool {
         let tables = |of: &Options| {
             let heights = (of.displacement_scale, of.displacement_mid, of.displacement_filter, of.displacement_wrap);
-            (of.surface_options(), of.sectors, heights)
+            (of.surface_options(), of.sectors, heights, of.vector_space, of.linear_uvs)
         };
         same_files(&self.options, options) && tables(&self.options) == tables(options)
     }

@@ -3,7 +3,8 @@
 use egui::{Frame, Margin, Panel, RichText, ScrollArea, Ui};
 use vktess::ash::vk;
 use vktess::{
-    Coordinates, Cull, Filter, Mesh, Metric, ModelOptions, Sectors, Shading, Spacing, SurfaceKind, Tessellator, Wrap,
+    Coordinates, Cull, Filter, HeightEncoding, LinearUvs, Mesh, Metric, ModelOptions, Posts, Sectors, Shading, Spacing,
+    SurfaceKind, Tessellator, VectorSpace, Wrap,
 };
 
 use super::input::CONTROLS;
@@ -101,6 +102,13 @@ fn displacement(ui: &mut Ui, state: &mut State, model: &Model) {
     let file = state.options.displacement.as_deref();
     if let Some(file) = row(ui, "Height map", lacks_uvs(model), |ui| path(ui, file, hint)) {
         state.options.displacement = file;
+        state.options.vector_displacement = None;
+        state.reset_displacement();
+    }
+    let file = state.options.vector_displacement.as_deref();
+    if let Some(file) = row(ui, "Vector map", lacks_uvs(model), |ui| path(ui, file, hint)) {
+        state.options.vector_displacement = file;
+        state.options.displacement = None;
         state.reset_displacement();
     }
     let (options, own) = (&mut state.options, model.displacement.as_ref());
@@ -116,6 +124,17 @@ fn displacement(ui: &mut Ui, state: &mut State, model: &Model) {
     set(&mut options.displacement_filter, row(ui, "Filter", refusal(), |ui| choice(ui, filter, Filter::ALL)));
     let wrap = options.displacement_wrap.or(own.map(|own| own.wrap)).unwrap_or_default();
     set(&mut options.displacement_wrap, row(ui, "Wrap", refusal(), |ui| choice(ui, wrap, Wrap::ALL)));
+    let own_space = own.and_then(|own| own.vector_space());
+    let space = options.vector_space.or(own_space).unwrap_or_default();
+    let refusal = refuse_if(own_space.is_none(), "this model has no vector map; give one above");
+    set(&mut options.vector_space, row(ui, "Space", refusal, |ui| choice(ui, space, VectorSpace::ALL)));
+    if model.scene.parts.iter().any(|part| part.mesh.elevation().is_some()) {
+        let input = &mut options.input;
+        let encoding = row(ui, "Encoding", None, |ui| choice(ui, input.height_encoding, HeightEncoding::ALL));
+        set(&mut input.height_encoding, encoding);
+        let posts = row(ui, "Posts", None, |ui| choice(ui, input.posts, Posts::ALL));
+        set(&mut input.posts, posts);
+    }
 }
 
 fn unit(metric: Metric) -> &'static str {
@@ -181,6 +200,12 @@ fn picture(ui: &mut Ui, state: &mut State, model: &Model) {
     let hint = if model.summary.textured_materials > 0 { "the model's own" } else { "the path of an image" };
     let file = row(ui, "Texture", lacks_uvs(model), |ui| path(ui, options.texture.as_deref(), hint));
     set(&mut options.texture, file);
+    let file =
+        row(ui, "Normal map", lacks_uvs(model), |ui| path(ui, options.normal_map.as_deref(), "the path of an image"));
+    set(&mut options.normal_map, file);
+    let own = model.scene.parts.first().map(|part| part.mesh.linear_uvs());
+    let rule = options.linear_uvs.or(own).unwrap_or_default();
+    set(&mut options.linear_uvs, row(ui, "Linear UVs", lacks_uvs(model), |ui| choice(ui, rule, LinearUvs::ALL)));
 
     let (samples, masked) =
         (options.msaa.unwrap_or(1), refuse_if(shading == Shading::Mask, "a mask is never smoothed"));

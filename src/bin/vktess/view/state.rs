@@ -113,19 +113,22 @@ impl State {
             return self.requests.push(Request::Reload);
         }
         (options.input.model, options.input.surface, options.crease_angle) = (path, Default::default(), None);
-        (options.eye, options.target, options.ortho, options.texture) = Default::default();
+        (options.eye, options.target, options.ortho) = Default::default();
         if matches!(options.metric, Metric::Chord | Metric::EdgeLength) {
             options.tolerance = None;
         }
         options.input.clip = None;
         options.input.time = 0.0;
         self.time = 0.0;
-        self.options.displacement = None;
+        self.options.images_mut().into_iter().for_each(|image| *image = None);
+        self.options.linear_uvs = None;
+        self.options.input.height_encoding = Default::default();
         self.reset_displacement();
     }
 
     pub fn reset_displacement(&mut self) {
         let of = &mut self.options;
+        of.vector_space = None;
         (of.displacement_scale, of.displacement_mid, of.displacement_filter, of.displacement_wrap) = Default::default();
     }
 

@@ -22,8 +22,7 @@ impl Watch {
     pub fn new(options: &Options) -> Self {
         let model = &options.input.model;
         let beside = [model.clone(), model.with_extension("mtl"), model.with_extension("bin")];
-        let paths: Vec<_> =
-            beside.into_iter().chain(options.displacement.clone()).chain(options.texture.clone()).collect();
+        let paths: Vec<_> = beside.into_iter().chain(options.images().map(|(_, path)| path.clone())).collect();
         Self { loaded: stamps(&paths), seen: stamps(&paths), paths, due: Instant::now() + INTERVAL }
     }
 
