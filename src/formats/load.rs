@@ -56,8 +56,14 @@ enum Reader {
 }
 
 fn reader(path: &Path) -> Result<Reader> {
+    let needs = |feature: &str| Error::file(path, format!("this needs a build of vktess with the feature `{feature}`"));
     match extension(path).as_str() {
         "gltf" | "glb" => Ok(Reader::Staged(gltf::read)),
+        #[cfg(feature = "usd")]
+        "usd" | "usda" | "usdc" | "usdz" => Ok(Reader::Staged(super::usd::read)),
+        #[cfg(feature = "fbx")]
+        "fbx" => Ok(Reader::Staged(super::fbx::read)),
+        kind if ["usd", "usda", "usdc", "usdz", "fbx"].contains(&kind) => Err(needs(&kind[..3])),
         _ => still_reader(path),
     }
 }
@@ -73,14 +79,14 @@ fn still_reader(path: &Path) -> Result<Reader> {
             images::read_terrain
         }
         _ => {
-            let known = ".obj, .gltf, .glb, .ply, .stl, .off, .bpt, a height map (.png, .tif, .exr, .asc, .hgt, .r16) or sample:NAME";
+            let known = ".obj, .usd, .usda, .usdc, .usdz, .fbx, .gltf, .glb, .ply, .stl, .off, .bpt, a height map (.png, .tif, .exr, .asc, .hgt, .r16) or sample:NAME";
             return Err(Error::file(path, format!("unknown kind of model; use {known}")));
         }
     }))
 }
 
 impl Scene {
-    /// Reads an OBJ, glTF, GLB, PLY, STL, OFF or BPT file, by its extension. An image becomes a terrain, and
+    /// Reads an OBJ, USD, FBX, glTF, GLB, PLY, STL, OFF or BPT file, by its extension. An image becomes a terrain, and
     /// `sample:NAME` is [`Mesh::sample`]. Materials and textures are looked for beside the file; no URL is fetched.
     pub fn load(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Self> {
         let path = path.as_ref();
@@ -140,7 +146,10 @@ fn assemble(reader: Reader, bytes: Vec<u8>, mut source: Source, options: &LoadOp
     if !options.time.is_finite() {
         return Err(format!("the time is {}; give a finite number of seconds", options.time));
     }
-    source::check_content(&bytes)?;
+    // A USDZ is an archive by right.
+    if extension(source.path) != "usdz" || !bytes.starts_with(b"PK") {
+        source::check_content(&bytes)?;
+    }
     let mut mended = Mended::default();
     let mut scene = match reader {
         Reader::Still(read) => {

@@ -9,6 +9,8 @@
 mod bpt;
 mod colors;
 mod draft;
+#[cfg(feature = "fbx")]
+mod fbx;
 mod gltf;
 mod images;
 mod load;
@@ -21,6 +23,8 @@ mod source;
 mod stage;
 mod stl;
 mod text;
+#[cfg(feature = "usd")]
+mod usd;
 
 use std::path::Path;
 

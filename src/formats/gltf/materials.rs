@@ -9,7 +9,7 @@ use super::data::{self, Data};
 use super::primitive::Geometry;
 use super::schema::{self, CLAMP_TO_EDGE, MIRRORED_REPEAT, NEAREST, Root, TextureUse, item};
 use crate::formats::source::Source;
-use crate::formats::stage::{Ignored, UvSets};
+use crate::formats::stage::{Ignored, LACK_OF_UVS, UvSets};
 use crate::formats::text::{Parsed, finite};
 use crate::formats::{extension, images};
 use crate::mesh::{AddressMode, Material, Mesh, NormalMap, Sampling, TexelFilter, Texture};
@@ -57,7 +57,7 @@ impl<'a> Materials<'a> {
         let maps = [color.and_then(|color| color.base_color_texture.as_ref()), material.normal_texture.as_ref()];
         let has_set = |set: usize| geometry.has(&attribute_name(set));
         let lacks_uvs = maps.iter().flatten().any(|map| !has_set(placement(map).0));
-        self.ignored.note("maps that lack UVs", lacks_uvs);
+        self.ignored.note(LACK_OF_UVS, lacks_uvs);
         let maps = maps.map(|map| map.filter(|map| has_set(placement(map).0)));
 
         // UVs get the base colour's transform for good, so that an export fits that image. Quantised ones mean

@@ -13,8 +13,12 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 
 use glam::{DAffine3, DVec3};
 
+#[cfg(feature = "usd")]
+pub(super) use deform::mix;
 pub(super) use deform::{Deformer, Morph};
-pub(super) use materials::{Ignored, UvSets};
+#[cfg(any(feature = "usd", feature = "fbx"))]
+pub(super) use materials::keep_usable_maps;
+pub(super) use materials::{Ignored, LACK_OF_UVS, UvSets};
 pub(super) use skin::{Influence, Skin};
 
 use super::text::{Parsed, quoted};

@@ -62,6 +62,7 @@ struct Sorter<'a, 'b> {
 impl Sorter<'_, '_> {
     /// Returns what is needed to pose the shape again, if it changes with time.
     fn add(&mut self, index: usize, mut shape: Shape, stance: &Stance) -> Parsed<Option<Actor>> {
+        self.mended.degenerate += shape.mesh.retain_faces(|_, face| face.len() >= 3);
         if shape.mesh.face_count() == 0 {
             return Ok(None);
         }
