@@ -47,7 +47,7 @@ fn files_without_a_surface_say_so() {
     assert_refused("a.obj", "v 0 0 0\nv 0 0 0\nv 1 0 0\nf 1 2 3\n", "every face is degenerate");
     assert_refused("a.obj", "v 0 0 0\ncstype bspline\n", "export the model as polygons");
     assert_refused("a.stl", "solid\nendsolid\n", "no faces");
-    assert_refused("a.fbx", "anything", "unknown kind of model");
+    assert_refused("a.dae", "anything", "unknown kind of model");
 }
 
 fn ply(format: &str, vertices: u64, faces: u64, body: &str) -> String {
