@@ -32,6 +32,8 @@ vktess_use_recent_driver() {
     # The same, for loaders before 1.3.207.
     export VK_ICD_FILENAMES=$VKTESS_RECENT_ICD
     export VK_LAYER_PATH=${VKTESS_RECENT_LAYERS:?run tools/setup.sh test first}
+    # Without this, synchronisation validation ignores what shaders read and write.
+    export VK_LAYER_SYNCVAL_SHADER_ACCESSES_HEURISTIC=1
     if [[ -d $vktess_recent/runtime ]]; then
         export LD_LIBRARY_PATH=$vktess_recent/runtime${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH}
     fi

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use ash::{ext, vk};
 
 use super::devices::{self, DeviceInfo, INSTALL_A_DRIVER};
-use super::validation::{LAYER, Messages};
+use super::validation::{self, FIRST_WITH_SETTINGS, LAYER, Messages};
 use crate::{Error, Host, Requirements, Result};
 
 /// How to make a [`Context`].
@@ -40,13 +40,15 @@ impl Instance {
         let (layers, offered) = unsafe {
             (entry.enumerate_instance_layer_properties()?, entry.enumerate_instance_extension_properties(None)?)
         };
-        if validate && !layers.iter().any(|layer| layer.layer_name_as_c_str() == Ok(LAYER)) {
+        let layer = layers.iter().find(|layer| validate && layer.layer_name_as_c_str() == Ok(LAYER));
+        if validate && layer.is_none() {
             let remedy = "install the Vulkan SDK, or on Debian and Ubuntu vulkan-validationlayers";
             return Err(Error::Unsupported(format!("the validation layer is missing; {remedy}")));
         }
         let offers = |name: &CStr| offered.iter().any(|extension| extension.extension_name_as_c_str() == Ok(name));
         let (debug_utils, portability) =
             (validate || offers(ext::debug_utils::NAME), offers(ash::khr::portability_enumeration::NAME));
+        let has_settings = layer.is_some_and(|layer| layer.spec_version >= FIRST_WITH_SETTINGS);
         let optional = [
             (debug_utils, ext::debug_utils::NAME),
             (validate, ext::validation_features::NAME),
@@ -63,6 +65,12 @@ impl Instance {
             .enabled_validation_features(&[vk::ValidationFeatureEnableEXT::SYNCHRONIZATION_VALIDATION]);
         if validate {
             info = info.enabled_layer_names(&layers).push_next(&mut checks);
+        }
+        let settings = [validation::follow_shader_accesses()];
+        let mut settings = vk::LayerSettingsCreateInfoEXT::default().settings(&settings);
+        // The layer reads these without `VK_EXT_layer_settings`, which a loader from before 2024 would refuse.
+        if has_settings {
+            info = info.push_next(&mut settings);
         }
         if portability {
             info = info.flags(vk::InstanceCreateFlags::ENUMERATE_PORTABILITY_KHR);

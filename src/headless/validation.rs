@@ -8,6 +8,20 @@ use ash::vk::{self, DebugUtilsMessageSeverityFlagsEXT as Severity, DebugUtilsMes
 use crate::{Error, Result};
 
 pub(super) const LAYER: &CStr = c"VK_LAYER_KHRONOS_validation";
+/// The version of the layer from which it is given [`follow_shader_accesses`].
+pub(super) const FIRST_WITH_SETTINGS: u32 = vk::make_api_version(0, 1, 4, 0);
+
+/// Older layers always check the barriers between shaders. Current ones look only at copies and attachments unless they
+/// get this setting, and so would miss nearly every barrier that a frame could lack.
+pub(super) fn follow_shader_accesses() -> vk::LayerSettingEXT<'static> {
+    static ON: vk::Bool32 = vk::TRUE;
+    let setting = vk::LayerSettingEXT::default()
+        .layer_name(LAYER)
+        .setting_name(c"syncval_shader_accesses_heuristic")
+        .ty(vk::LayerSettingTypeEXT::BOOL32);
+    // The builder's `values` would count bytes.
+    vk::LayerSettingEXT { value_count: 1, p_values: std::ptr::from_ref(&ON).cast(), ..setting }
+}
 
 #[derive(Default)]
 pub(super) struct Messages(Mutex<Vec<String>>);
