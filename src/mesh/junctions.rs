@@ -7,9 +7,11 @@ use rustc_hash::FxHashMap;
 use super::borders::{LEAST_LENGTH_IN_GAPS, OpenSide};
 use super::{MAX_FACES, MAX_SIDES, Mesh};
 
-/// For each open side, the vertices that the search may visit on average. Real borders take about 30; only heaps of
-/// sides that all overlap reach this, and they would take quadratic time.
-const MOST_VISITS_PER_SIDE: usize = 400;
+/// For each open side, the vertices that the search may visit on average. A short side takes the depth of the tree, which
+/// is at most 26. Only heaps of long sides that cross each other reach this, and their time would not be linear.
+const MOST_VISITS_PER_SIDE: usize = 100;
+/// A small mesh may take this many, whatever its sides: a few hundredths of a second.
+const LEAST_VISITS: usize = 1 << 21;
 /// Sides that meet at a T-junction overlap one to one. With more at a vertex, it is not known which belong together.
 const MOST_SIDES_AT_VERTEX: usize = 8;
 
@@ -78,7 +80,7 @@ impl Mesh {
 
         // Both the vertex and the ends of the side were rounded.
         let rounding = 2.0 * self.rounding();
-        let mut visits_left = MOST_VISITS_PER_SIDE * sides.len();
+        let mut visits_left = LEAST_VISITS.max(MOST_VISITS_PER_SIDE * sides.len());
         for side in &sides {
             let [start, end] = side.ends.map(position);
             let length = start.distance(end);

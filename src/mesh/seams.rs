@@ -25,6 +25,10 @@ impl Mesh {
             return joined;
         }
         let rounding = self.rounding();
+        // Most borders are real ones, and one look tells.
+        if self.gather(&sides, objects, rounding).iter().all(|(vertex, leader)| vertex == leader) {
+            return joined;
+        }
         for share in TOLERANCES {
             if self.snap_seams(&sides, objects, share * rounding) {
                 self.weld(objects, &mut joined);
@@ -60,8 +64,7 @@ impl Mesh {
 
         let mut first_sides: FxHashMap<[u32; 2], &OpenSide> = FxHashMap::default();
         for side in sides {
-            let [a, b] = side.ends.map(leader);
-            let ends = [a, b];
+            let ends @ [a, b] = side.ends.map(leader);
             let gap = ends.iter().filter_map(|end| clusters.get(end)).map(|it| it.spread).fold(0.0, f64::max);
             let is_seam = a != b && {
                 let first = *first_sides.entry([a.min(b), a.max(b)]).or_insert(side);

@@ -1,5 +1,6 @@
 //! The program, run as a user runs it. Pictures are small and share their pipelines, which software drivers compile slowly.
 
+mod assets;
 mod capture;
 mod failures;
 mod pictures;

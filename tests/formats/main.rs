@@ -1,8 +1,11 @@
 //! Reading and writing files, through the public API.
 
 mod bad_input;
+mod cad;
+mod elevation;
 mod gltf_files;
 mod images;
+mod maps;
 mod materials;
 mod mending;
 mod patches;

@@ -4,9 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use anyhow::ensure;
-use vktess::{
-    AddressMode, Displacement, Filter, HeightMap, Material, NormalMap, Sampling, Scene, TexelFilter, Texture, Wrap,
-};
+use vktess::{AddressMode, Displacement, Filter, HeightMap, NormalMap, Sampling, Scene, TexelFilter, Texture, Wrap};
 
 use crate::options::Options;
 use crate::terminal;
@@ -67,6 +65,10 @@ impl Options {
         if let Some(warning) = displacement.channels().find_map(|channel| channel.warning()) {
             terminal::complain("warning", format_args!("{}: {warning}", path.display()));
         }
+        if self.displacement_mid.is_none() && self.vector_displacement.is_some() && is_centred_on_grey(&displacement) {
+            let advice = "the vectors are all near grey, as those of an integer image are; give --displacement-mid 0.5";
+            terminal::complain("warning", format_args!("{}: {advice}", path.display()));
+        }
         Ok(Some(displacement))
     }
 
@@ -78,8 +80,7 @@ impl Options {
             if let Some(rule) = self.linear_uvs {
                 mesh.set_linear_uvs(rule);
             }
-            for displacement in mesh.materials_mut().iter_mut().filter_map(|it: &mut Material| it.displacement.as_mut())
-            {
+            for displacement in mesh.materials_mut().iter_mut().filter_map(|it| it.displacement.as_mut()) {
                 self.adjust(displacement);
                 is_displaced = true;
                 has_vectors |= displacement.vector_space().is_some();
@@ -112,4 +113,13 @@ impl Options {
         }
         displacement.set_sampling(sampling);
     }
+}
+
+/// Whether each channel has a mean of about a half, in the first tile if it has tiles.
+fn is_centred_on_grey(displacement: &Displacement) -> bool {
+    displacement.channels().all(|channel| {
+        let values = channel.tiles().first().map_or(channel.values(), |(_, tile)| tile.values());
+        let mean = values.iter().map(|&value| f64::from(value)).sum::<f64>() / values.len() as f64;
+        (0.35..0.65).contains(&mean)
+    })
 }

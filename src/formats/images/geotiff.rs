@@ -48,7 +48,11 @@ pub(super) fn geography(decoder: &mut Decoder, size: [u32; 2]) -> Option<Geograp
         _ => return None,
     };
 
-    let keys = Keys { directory: decoder.get_tag_u16_vec(Tag::GeoKeyDirectoryTag).unwrap_or_default(), doubles };
+    let keys = Keys {
+        directory: decoder.get_tag_u16_vec(Tag::GeoKeyDirectoryTag).unwrap_or_default(),
+        doubles,
+        citations: decoder.get_tag_ascii_string(Tag::GeoAsciiParamsTag).unwrap_or_default(),
+    };
     let metadata = decoder.get_tag_ascii_string(GDAL_METADATA).unwrap_or_default();
     Some(Geography {
         gain: band_item(&metadata, "scale").and_then(|gain| gain.parse().ok()).unwrap_or(1.0),
@@ -62,6 +66,7 @@ struct Keys {
     /// itself or its place in that tag.
     directory: Vec<u16>,
     doubles: Vec<f64>,
+    citations: String,
 }
 
 impl Keys {
@@ -88,11 +93,19 @@ impl Keys {
         } else if projection.is_some_and(|system| MERCATOR_SYSTEMS.contains(&system)) {
             Unit::Mercator
         } else if length.is_some() || projection.is_some() || self.get(MODEL_TYPE) == Some(PROJECTED_MODEL) {
-            // A file with a vertical system may leave the unit to the projection's code. Heights in feet go with
-            // projections in feet.
-            Unit::Length(length.or(self.height_unit()).unwrap_or(1.0))
+            Unit::Length(length.unwrap_or_else(|| self.cited_length()))
         } else {
             Unit::Unstated
+        }
+    }
+
+    /// A file with a vertical system leaves the unit to the projection's code. EPSG's name for such a projection says
+    /// if it is in feet, as in `NAD83 / California zone 3 (ftUS) + NAVD88 height`.
+    fn cited_length(&self) -> f64 {
+        match self.citations.split(" + ").next().unwrap_or_default() {
+            name if name.contains("(ftUS)") => SURVEY_FOOT,
+            name if name.contains("(ft)") => FOOT,
+            _ => 1.0,
         }
     }
 

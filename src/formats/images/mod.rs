@@ -46,16 +46,10 @@ impl HeightMap {
 }
 
 impl Displacement {
-    /// Reads a vector displacement from the red, green and blue of an image, each as [`HeightMap::load`] would. An
-    /// image of unsigned integers can hold no negative number, so it gets a mid value of 0.5.
+    /// Reads a vector displacement from the red, green and blue of an image, each as [`HeightMap::load`] would.
+    /// Unsigned integers hold no negative number, so their maps usually need a `mid` of 0.5.
     pub fn load_vectors(path: impl AsRef<Path>, space: VectorSpace) -> Result<Self> {
-        let mut is_unsigned = false;
-        let channels = load(path.as_ref(), |bytes, extension| {
-            let raster = Raster::read(bytes, extension)?;
-            is_unsigned = raster.sample_type().0.starts_with("uint");
-            raster.vectors()
-        })?;
-        Ok(Self { mid: if is_unsigned { 0.5 } else { 0.0 }, ..Self::vector(channels, space)? })
+        Self::vector(load(path.as_ref(), |bytes, extension| Raster::read(bytes, extension)?.vectors())?, space)
     }
 }
 
@@ -118,8 +112,8 @@ impl Tile for [HeightMap; 3] {
     }
 }
 
-fn load<T: Tile>(path: &Path, mut decode: impl FnMut(&[u8], &str) -> Parsed<T>) -> Result<T> {
-    let mut decode = |read: io::Result<Vec<u8>>| {
+fn load<T: Tile>(path: &Path, decode: impl Fn(&[u8], &str) -> Parsed<T>) -> Result<T> {
+    let decode = |read: io::Result<Vec<u8>>| {
         let bytes = read.map_err(|error| source::describe(&error))?;
         source::check_content(&bytes)?;
         decode(&bytes, &extension(path))

@@ -33,8 +33,9 @@ pub(super) fn read(bytes: &[u8]) -> Parsed<Raster> {
     }
     let layout = Layout::read(&mut decoder, size, usize::from(color.bit_depth() / 8))?;
 
-    // The decoder knows neither of these, so such files are put together here, chunk by chunk.
-    let mut raster = if layout.is_zstd || layout.lengths.contains(&0) {
+    // The decoder knows neither Zstandard nor chunks that are left out, and panics on planes of tiles that overhang the
+    // image. Such files are put together here, chunk by chunk.
+    let mut raster = if layout.is_zstd || layout.lengths.contains(&0) || layout.planes > 1 {
         layout.assemble(&mut decoder, bytes)?
     } else {
         let mut samples = Samples::U8(Vec::new());

@@ -1,13 +1,26 @@
-//! Fills the holes of an elevation model with a membrane stretched from their rims. A smooth fill needs next to no
-//! triangles, and leaves no cliff at the rim.
+//! Fills the holes of an elevation model with a thin plate that is clamped at their rims. It bends as little as it can,
+//! so it needs few triangles, and it leaves neither a cliff nor a kink at the rim.
 
 /// Sweeps on each level. With fewer, the blocks of the coarser levels show as ripples, which cost triangles.
-const SWEEPS: usize = 12;
+const SWEEPS: usize = 24;
+/// The offsets and weights by which a point of a plate follows from its neighbours: the biharmonic stencil.
+#[rustfmt::skip]
+const STENCIL: [([isize; 2], f32); 12] = [
+    ([-1, 0], 0.4), ([1, 0], 0.4), ([0, -1], 0.4), ([0, 1], 0.4),
+    ([-1, -1], -0.1), ([1, -1], -0.1), ([-1, 1], -0.1), ([1, 1], -0.1),
+    ([-2, 0], -0.05), ([2, 0], -0.05), ([0, -2], -0.05), ([0, 2], -0.05),
+];
 
-/// Replaces each NaN, in time linear in the size. At least one value must be a number.
-///
+/// Replaces each NaN, in time linear in the size. At least one value must be a number. The fill stays within the range
+/// of the others, so that it makes up no summit and no pit.
+pub(super) fn fill(values: &mut [f32], size: [usize; 2]) {
+    let widen = |[low, high]: [f32; 2], &value: &f32| [low.min(value), high.max(value)];
+    let range = values.iter().fold([f32::INFINITY, f32::NEG_INFINITY], widen);
+    fill_level(values, size, range);
+}
+
 /// The holes of a grid of half the size are filled first; they give the start from which this one is relaxed.
-pub(super) fn fill(values: &mut [f32], [width, height]: [usize; 2]) {
+fn fill_level(values: &mut [f32], [width, height]: [usize; 2], [low, high]: [f32; 2]) {
     let voids: Vec<u32> = (0..values.len() as u32).filter(|&index| values[index as usize].is_nan()).collect();
     if voids.is_empty() || values.len() == 1 {
         return;
@@ -15,20 +28,19 @@ pub(super) fn fill(values: &mut [f32], [width, height]: [usize; 2]) {
     let places = || voids.iter().map(|&index| (index as usize % width, index as usize / width));
     let coarse_size = [width.div_ceil(2), height.div_ceil(2)];
     let mut coarse = halved(values, [width, height]);
-    fill(&mut coarse, coarse_size);
+    fill_level(&mut coarse, coarse_size, [low, high]);
     for (x, y) in places() {
         values[y * width + x] = enlarged(&coarse, coarse_size, [x, y]);
     }
     for _ in 0..SWEEPS {
         for (x, y) in places() {
-            // Beyond the border the grid mirrors itself, so the membrane leaves it level.
-            let neighbours = [
-                y * width + x.saturating_sub(1),
-                y * width + (x + 1).min(width - 1),
-                y.saturating_sub(1) * width + x,
-                (y + 1).min(height - 1) * width + x,
-            ];
-            values[y * width + x] = neighbours.iter().map(|&index| values[index] / 4.0).sum();
+            // Beyond the border the outermost values go on, so the plate leaves it level.
+            let neighbour = |[across, down]: [isize; 2]| {
+                let row = y.saturating_add_signed(down).min(height - 1);
+                values[row * width + x.saturating_add_signed(across).min(width - 1)]
+            };
+            let balanced: f32 = STENCIL.iter().map(|&(offset, weight)| weight * neighbour(offset)).sum();
+            values[y * width + x] = balanced.clamp(low, high);
         }
     }
 }
