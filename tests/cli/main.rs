@@ -10,6 +10,7 @@ mod statistics;
 mod suite_files;
 mod suites;
 mod usage;
+mod version_2;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -53,7 +54,7 @@ impl Desk {
     fn on_swiftshader() -> Self {
         let manifest = env::var_os("VKTESS_SWIFTSHADER_ICD");
         let manifest = PathBuf::from(manifest.unwrap_or("/usr/lib/chromium/vk_swiftshader_icd.json".into()));
-        assert!(manifest.exists(), "SwiftShader is missing; tools/test.sh installs it");
+        assert!(manifest.exists(), "SwiftShader is missing; run tools/setup.sh test, or set VKTESS_SWIFTSHADER_ICD");
         Self::new().with_driver(manifest)
     }
 

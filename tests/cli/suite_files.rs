@@ -53,8 +53,8 @@ fn a_scene_that_cannot_work_is_named_by_its_first_line() {
 
 #[test]
 fn a_suite_needs_a_known_version_and_a_scene() {
-    check(START.replace("version = 1", ""), &["s.toml", "version = 1"]);
-    check(START.replace("version = 1", "novelty = true\nversion = 2"), &["line 2", "not 2"]);
+    check(START.replace("version = 1", ""), &["s.toml", "version = 2"]);
+    check(START.replace("version = 1", "novelty = true\nversion = 3"), &["line 2", "not 3"]);
     check("version = 1", &["s.toml", "no scenes"]);
     check("", &["s.toml", "no version"]);
     Desk::new().run("check absent.toml").fails(1, &["absent.toml"]);

@@ -36,6 +36,12 @@ fn our_references_hold_on_lavapipe() {
 }
 
 #[test]
+fn our_references_hold_on_the_distributions_lavapipe() {
+    let manifest = std::env::var_os("VKTESS_SYSTEM_ICD").expect("VKTESS_SYSTEM_ICD is set; tools/test.sh does that");
+    check_our_scenes(Desk::new().with_driver(manifest), "lavapipe");
+}
+
+#[test]
 fn our_references_hold_on_swiftshader() {
     check_our_scenes(Desk::on_swiftshader(), "swiftshader");
 }

@@ -21,6 +21,7 @@ impl Options {
         options.into_iter().filter_map(|(option, path)| Some((option, path.as_ref()?)))
     }
 
+    #[cfg(feature = "viewer")]
     pub fn images_mut(&mut self) -> [&mut Option<PathBuf>; 4] {
         [&mut self.displacement, &mut self.vector_displacement, &mut self.texture, &mut self.normal_map]
     }

@@ -17,6 +17,8 @@ const BLUR: [f32; 5] = [0.0625, 0.25, 0.375, 0.25, 0.0625];
 const GLARING: f32 = 20.0;
 const LEAK_COLOR: [u8; 4] = [255, 0, 255, 255];
 const LEAK_RING_RADIUS: i64 = 4;
+const CHANGE_COLOR: [u8; 4] = [0, 255, 255, 255];
+const CHANGE_RING_RADIUS: i64 = 8;
 
 /// A picture, and what covers the centre of each of its pixels.
 pub struct Shot {
@@ -47,23 +49,22 @@ impl Shot {
 pub struct Comparison {
     /// The root mean square of the CIE 1976 colour difference, per pixel that either shot covers.
     pub difference: f64,
-    /// The pixels that are less covered than the reference is there and at all eight neighbours.
+    /// The pixels that are less covered than the reference is there and at all neighbours within reach.
     pub leaks: Vec<[u32; 2]>,
     /// The difference as heat, with a ring round each leak.
     pub picture: Texture,
 }
 
 impl Comparison {
-    pub fn new(reference: &Shot, actual: &Shot) -> anyhow::Result<Self> {
+    /// An outline may move by `reach` pixels without leaking.
+    pub fn new(reference: &Shot, actual: &Shot, reach: i64) -> anyhow::Result<Self> {
         let grid = Grid(actual.picture.size());
         let [width, height] = grid.0;
         for [x, y] in [reference.picture.size(), reference.coverage.size()] {
             ensure!([x, y] == grid.0, "the reference is {x}x{y}, but the scene is {width}x{height}");
         }
         let (before, after) = (reference.coverage.texels(), actual.coverage.texels());
-        let leaked = |&pixel: &usize| {
-            (0..9).all(|near| after[pixel][0] < before[grid.step(pixel, near % 3 - 1, near / 3 - 1)][0])
-        };
+        let leaked = |&pixel: &usize| grid.square(pixel, reach).all(|near| after[pixel][0] < before[near][0]);
         let leaks: Vec<usize> = (0..after.len()).filter(leaked).collect();
 
         let colors = perceived(&reference.picture).zip(perceived(&actual.picture));
@@ -73,9 +74,7 @@ impl Comparison {
 
         let mut texels: Vec<_> = distances.into_iter().map(heat).collect();
         for &leak in &leaks {
-            let radius = LEAK_RING_RADIUS;
-            let ring = (-radius..=radius).flat_map(|i| [[i, -radius], [i, radius], [-radius, i], [radius, i]]);
-            ring.chain([[0, 0]]).for_each(|[x, y]| texels[grid.step(leak, x, y)] = LEAK_COLOR);
+            grid.ring(leak, LEAK_RING_RADIUS).chain([leak]).for_each(|pixel| texels[pixel] = LEAK_COLOR);
         }
         Ok(Self {
             difference: (squares / covered.max(1) as f64).sqrt(),
@@ -83,11 +82,20 @@ impl Comparison {
             picture: Texture::new(width, height, texels)?,
         })
     }
+
+    /// Rings the pixel at which the local difference is greatest.
+    pub fn point_out(&mut self, pixel: usize) -> vktess::Result<()> {
+        let [width, height] = self.picture.size();
+        let mut texels = self.picture.texels().to_vec();
+        Grid([width, height]).ring(pixel, CHANGE_RING_RADIUS).for_each(|pixel| texels[pixel] = CHANGE_COLOR);
+        self.picture = Texture::new(width, height, texels)?;
+        Ok(())
+    }
 }
 
 /// A width and a height.
 #[derive(Clone, Copy)]
-struct Grid([u32; 2]);
+pub struct Grid(pub [u32; 2]);
 
 impl Grid {
     /// The pixel so far right of and below another, or the nearest within the picture.
@@ -95,25 +103,39 @@ impl Grid {
         let ([width, height], pixel) = (self.0.map(i64::from), pixel as i64);
         ((pixel / width + down).clamp(0, height - 1) * width + (pixel % width + right).clamp(0, width - 1)) as usize
     }
+
+    /// The pixels no more than `radius` columns and rows from one.
+    fn square(self, pixel: usize, radius: i64) -> impl Iterator<Item = usize> {
+        (-radius..=radius).flat_map(move |down| (-radius..=radius).map(move |right| self.step(pixel, right, down)))
+    }
+
+    /// The border of that square.
+    fn ring(self, pixel: usize, radius: i64) -> impl Iterator<Item = usize> {
+        let steps = (-radius..=radius).flat_map(move |i| [[i, -radius], [i, radius], [-radius, i], [radius, i]]);
+        steps.map(move |[right, down]| self.step(pixel, right, down))
+    }
 }
 
 /// Each pixel in CIELAB, after a blur in linear light.
 fn perceived(picture: &Texture) -> impl Iterator<Item = Vec3> {
-    let decoded: [f32; 256] = std::array::from_fn(|byte| match byte as f32 / 255.0 {
-        value if value <= 0.04045 => value / 12.92,
-        value => ((value + 0.055) / 1.055).powf(2.4),
-    });
     let grid = Grid(picture.size());
     let blur = |colors: Vec<Vec3>, [right, down]: [i64; 2]| -> Vec<Vec3> {
         let tap = |pixel, (i, weight): (i64, f32)| colors[grid.step(pixel, i * right, i * down)] * weight;
         (0..colors.len()).map(|pixel| (-2..).zip(BLUR).map(|term| tap(pixel, term)).sum()).collect()
     };
-    let linear = picture.texels().iter().map(|&[r, g, b, _]| Vec3::from([r, g, b].map(|byte| decoded[byte as usize])));
-    blur(blur(linear.collect(), [1, 0]), [0, 1]).into_iter().map(lab)
+    blur(blur(linear(picture).collect(), [1, 0]), [0, 1]).into_iter().map(lab)
+}
+
+pub fn linear(picture: &Texture) -> impl Iterator<Item = Vec3> {
+    let decoded: [f32; 256] = std::array::from_fn(|byte| match byte as f32 / 255.0 {
+        value if value <= 0.04045 => value / 12.92,
+        value => ((value + 0.055) / 1.055).powf(2.4),
+    });
+    picture.texels().iter().map(move |&[r, g, b, _]| Vec3::from([r, g, b].map(|byte| decoded[byte as usize])))
 }
 
 /// From linear sRGB, with its own white, D65.
-fn lab(color: Vec3) -> Vec3 {
+pub fn lab(color: Vec3) -> Vec3 {
     const XYZ: Mat3 = Mat3::from_cols_array(&[0.4124, 0.2126, 0.0193, 0.3576, 0.7152, 0.1192, 0.1805, 0.0722, 0.9505]);
     let compress = |t: f32| if t > 216.0 / 24389.0 { t.cbrt() } else { (24389.0 / 27.0 * t + 16.0) / 116.0 };
     let Vec3 { x, y, z } = (XYZ * color / (XYZ * Vec3::ONE)).map(compress);
@@ -144,7 +166,7 @@ mod tests {
     }
 
     fn against_the_plain_disc(actual: &Shot) -> Comparison {
-        Comparison::new(&disc(20.0, 200, |_, grey| grey), actual).unwrap()
+        Comparison::new(&disc(20.0, 200, |_, grey| grey), actual, 1).unwrap()
     }
 
     #[test]
@@ -173,7 +195,7 @@ mod tests {
     fn the_background_does_not_dilute_a_difference() {
         let difference = |radius| {
             let [before, after] = [200, 180].map(|color| disc(radius, color, |_, grey| grey));
-            Comparison::new(&before, &after).unwrap().difference
+            Comparison::new(&before, &after, 1).unwrap().difference
         };
         // The two greys have lightnesses of 80.6 and 73.3.
         assert!([difference(12.0), difference(30.0)].iter().all(|difference| (difference - 7.3).abs() < 0.4));

@@ -7,6 +7,7 @@ use anyhow::{Context as _, ensure};
 use vktess::Texture;
 
 use super::compare::Shot;
+use super::shard::Shard;
 
 const PAGE: &str = "index.html";
 const ROLES: [&str; 3] = ["reference", "actual", "difference"];
@@ -33,13 +34,15 @@ pub struct Folders {
 }
 
 impl Folders {
-    pub fn of(suite: &Path) -> Self {
+    /// Each shard has its own failures, so that shards can run side by side, and their folders be gathered in one place.
+    pub fn of(suite: &Path, shard: Option<Shard>) -> Self {
         let beside = |suffix: &str| {
             let mut name = suite.file_stem().unwrap_or_default().to_owned();
             name.push(suffix);
             suite.with_file_name(name)
         };
-        Self { references: beside(".references"), failures: beside(".failures") }
+        let part = shard.map(|Shard { index, count }| format!(".{index}-of-{count}")).unwrap_or_default();
+        Self { references: beside(".references"), failures: beside(&format!("{part}.failures")) }
     }
 
     pub fn load(&self, name: &str) -> anyhow::Result<Shot> {

@@ -2,30 +2,33 @@
 
 mod compare;
 mod folders;
+mod judge;
+mod local;
 mod reports;
+mod shard;
 mod suite;
 
 use std::path::PathBuf;
 use std::time::Instant;
 
-use anyhow::{bail, ensure};
-use vktess::headless::Context;
-use vktess::{Cull, Shading};
+use anyhow::bail;
 
-use self::compare::{Comparison, Shot};
 use self::folders::{Evidence, Folders};
-use self::suite::Case;
-use crate::options::{Device, Options};
+use self::judge::judge;
+use self::shard::Shard;
+use crate::options::Device;
 use crate::usage::Usage;
-use crate::{render, session, terminal};
+use crate::{session, terminal};
 
 const EXAMPLES: &str = "\
 Examples:
   vktess check scenes.toml --update
   vktess check scenes.toml --junit report.xml
+  vktess check scenes.toml --shard 2/4
 
-A suite's keys are the options of `vktess render`, with `name`, `threshold` and `max-triangles`:
-  version = 1
+A suite's keys are the options of `vktess render`, with `name`, `threshold`, `local-threshold`, `max-triangles`,
+`allow-capped` and `allow-missing`:
+  version = 2
 
   [[scene]]
   name = \"gear\"
@@ -48,6 +51,9 @@ pub struct Arguments {
     /// Only the scene of this name; may be given more than once
     #[arg(long, value_name = "NAME")]
     scene: Vec<String>,
+    /// Only the I-th of N equal shares of the scenes, counted from 1
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
     #[command(flatten)]
     device: Device,
 }
@@ -60,6 +66,8 @@ struct Verdict {
     figures: Vec<String>,
     /// Empty if the scene passed.
     faults: Vec<String>,
+    /// What the reader should know, though it does not fail the scene.
+    notes: Vec<String>,
     evidence: Vec<Evidence>,
     seconds: f64,
 }
@@ -67,6 +75,10 @@ struct Verdict {
 impl Verdict {
     fn failed(&self) -> bool {
         !self.faults.is_empty()
+    }
+
+    fn with_notes(&self, remarks: String) -> String {
+        self.notes.iter().fold(remarks, |text, note| format!("{text}; {note}"))
     }
 
     fn fault(&mut self, error: anyhow::Error) {
@@ -82,8 +94,11 @@ pub fn run(arguments: &Arguments) -> anyhow::Result<()> {
         Usage::require(known, format_args!("{}: there is no scene `{name}`", path.display()))?;
     }
     cases.retain(|case| wanted.is_empty() || wanted.contains(&case.name));
+    if let Some(shard) = arguments.shard {
+        cases = shard.share_of(cases);
+    }
     session::check_outputs(arguments.junit.as_deref())?;
-    let (folders, context) = (Folders::of(path), arguments.device.open()?);
+    let (folders, context) = (Folders::of(path, arguments.shard), arguments.device.open()?);
     folders.clear_failures()?;
 
     let mut verdicts = Vec::new();
@@ -98,6 +113,7 @@ pub fn run(arguments: &Arguments) -> anyhow::Result<()> {
             (false, true) => ("stored", verdict.figures.join(", ")),
             (false, false) => ("ok", verdict.figures.join(", ")),
         };
+        let remarks = verdict.with_notes(remarks);
         terminal::print(terminal::one_line(format_args!("{word:7}{}: {remarks}", case.name)))?;
         verdicts.push(verdict);
     }
@@ -114,60 +130,4 @@ pub fn run(arguments: &Arguments) -> anyhow::Result<()> {
         bail!("{title}: {failed} of {} scenes failed; see {}", verdicts.len(), page.display());
     }
     Ok(())
-}
-
-/// Fills in the verdict. An error fails this scene alone.
-fn judge(context: &Context, case: &Case, folders: &Folders, update: bool, verdict: &mut Verdict) -> anyhow::Result<()> {
-    let (actual, triangles) = shoot(context, &case.settings.options)?;
-    verdict.figures.push(format!("{triangles} triangles"));
-    if let Some(most) = case.settings.max_triangles.filter(|&most| triangles > most) {
-        verdict.faults.push(format!("{triangles} triangles are more than the {most} allowed"));
-    }
-    if update && !verdict.failed() {
-        ensure!(!actual.is_empty(), "nothing is in view, so the scene could never fail; move the camera");
-        return folders.store(&case.name, &actual);
-    }
-
-    let mut pictures = vec![("actual", &actual.picture)];
-    let reference = if update { None } else { folders.load(&case.name).map_err(|error| verdict.fault(error)).ok() };
-    let comparison = reference.as_ref().and_then(|reference| {
-        pictures.insert(0, ("reference", &reference.picture));
-        Comparison::new(reference, &actual).map_err(|error| verdict.fault(error)).ok()
-    });
-    if let Some(Comparison { difference, leaks, picture }) = &comparison {
-        let threshold = case.settings.threshold;
-        verdict.figures.extend([format!("difference {difference:.2}"), format!("{} leaked pixels", leaks.len())]);
-        if *difference > threshold {
-            verdict.faults.push(format!("the difference is {difference:.2}, above the threshold of {threshold}"));
-        }
-        match leaks[..] {
-            [] => {}
-            [[x, y]] => verdict.faults.push(format!("1 leaked pixel, at {x},{y}")),
-            [[x, y], ..] => verdict.faults.push(format!("{} leaked pixels, the first at {x},{y}", leaks.len())),
-        }
-        pictures.push(("difference", picture));
-    }
-    if verdict.failed() {
-        for (role, picture) in pictures {
-            verdict.evidence.push(folders.keep(&case.name, role, picture)?);
-        }
-    }
-    Ok(())
-}
-
-/// The picture that `vktess render` gives, with the coverage and the number of the same triangles.
-fn shoot(context: &Context, options: &Options) -> anyhow::Result<(Shot, u64)> {
-    let scene = options.scene()?;
-    let (detail, mut look) = (options.detail(&scene, Cull::Frustum)?, options.look(render::SAMPLES));
-    let mut offscreen = options.upload(context, &scene, false)?;
-    let (picture, statistics) = offscreen.render(&detail, &look)?;
-    let mut mask = |front_only| {
-        (look.shading, look.front_only) = (Shading::Mask, front_only);
-        offscreen.frame(&detail, Some(&look))?;
-        offscreen.picture()
-    };
-    let front = mask(true)?;
-    // Which back faces survive their culling depends on the tessellator, and none of them is drawn.
-    let either = if detail.cull == Cull::Back { front.clone() } else { mask(false)? };
-    Ok((Shot::new(picture, &front, &either)?, statistics.triangles))
 }

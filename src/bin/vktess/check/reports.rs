@@ -29,12 +29,16 @@ pub fn html(out: &mut dyn Write, suite: &str, device: &str, verdicts: &[Verdict]
     let title = escaped(format_args!("{suite}: {} of {} scenes failed", failed.len(), verdicts.len()));
     writeln!(out, "<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n<title>{title}</title>")?;
     writeln!(out, "<style>\n{STYLE}\n</style>\n<h1>{title}</h1>")?;
-    let legend = "Differences run from black through red to white, and leaked pixels are ringed in magenta";
+    let legend = "Differences run from black through red to white. Leaked pixels are ringed in magenta, and the worst \
+                  local difference in cyan";
     writeln!(out, "<p>Drawn by {}. {legend}.</p>", escaped(device))?;
     for verdict in failed {
         writeln!(out, "<h2>{}</h2>\n<ul>", escaped(&verdict.name))?;
         for fault in &verdict.faults {
             writeln!(out, "<li>{}</li>", escaped(fault))?;
+        }
+        for note in &verdict.notes {
+            writeln!(out, "<li><i>{}</i></li>", escaped(note))?;
         }
         writeln!(out, "</ul>\n<p>{}</p>\n<section>", escaped(verdict.figures.join(", ")))?;
         for Evidence { role, file } in &verdict.evidence {
@@ -60,7 +64,11 @@ pub fn junit(out: &mut dyn Write, suite: &str, device: &str, verdicts: &[Verdict
             let message = escaped(verdict.faults.join("; "));
             writeln!(out, r#"      <failure message="{message}">{message}</failure>"#)?;
         }
-        writeln!(out, "      <system-out>{}</system-out>\n    </testcase>", escaped(verdict.figures.join(", ")))?;
+        writeln!(
+            out,
+            "      <system-out>{}</system-out>\n    </testcase>",
+            escaped(verdict.with_notes(verdict.figures.join(", ")))
+        )?;
     }
     writeln!(out, "  </testsuite>\n</testsuites>")
 }

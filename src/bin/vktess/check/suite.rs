@@ -1,9 +1,11 @@
 //! Reads a suite file. Its keys go through the command line's own parser, so the two cannot drift apart.
 
+use std::any::TypeId;
 use std::collections::{BTreeMap, HashSet};
+use std::ffi::OsString;
 use std::fmt::Display;
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{anyhow, bail, ensure};
 use clap::{Arg, CommandFactory, Parser};
@@ -14,10 +16,19 @@ use super::folders::file_stem;
 use crate::options::{Device, Options, within};
 use crate::usage::Usage;
 
-const VERSION: &str = "1";
 const TOP_KEYS: [&str; 3] = ["version", "defaults", "scene"];
+const KEYS_OF_VERSION_2: [&str; 3] = ["local-threshold", "allow-capped", "allow-missing"];
 /// File systems allow 255 bytes, and the endings need some.
 const LONGEST_FILE_STEM: usize = 200;
+
+/// How a suite's scenes are judged. A version's rules never change.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Version {
+    /// By the whole picture's difference, leaked pixels and triangles.
+    One,
+    /// Also by the local difference, and by what is capped or missing.
+    Two,
+}
 
 /// All keys of a scene but its name.
 #[derive(Parser)]
@@ -29,10 +40,17 @@ pub struct Settings {
     pub threshold: f64,
     #[arg(long)]
     pub max_triangles: Option<u64>,
+    #[arg(long, value_parser = within(0.0, 1e30))]
+    pub local_threshold: Option<f64>,
+    #[arg(long)]
+    pub allow_capped: bool,
+    #[arg(long)]
+    pub allow_missing: bool,
 }
 
 pub struct Case {
     pub name: String,
+    pub version: Version,
     pub settings: Settings,
 }
 
@@ -71,13 +89,7 @@ impl Reader<'_> {
             .map_err(|error| self.error(error.span().map_or(0, |span| span.start), error.message()))?;
         let (root, path) = (root.get_ref(), self.path.display());
         // First, since a later version may have keys that this one does not know.
-        let version = root.get("version");
-        if let Some(version) =
-            version.filter(|version| version.get_ref().as_integer().is_none_or(|n| n.as_str() != VERSION))
-        {
-            let cause = format!("this vktess reads `version = {VERSION}`, not {}", &self.text[version.span()]);
-            return Err(self.error(version.span().start, cause));
-        }
+        let version = root.get("version").map(|version| self.version(version)).transpose()?;
         if let Some(key) = root.keys().find(|key| !TOP_KEYS.contains(&key.get_ref().as_ref())) {
             let (offset, key) = (key.span().start, key.get_ref());
             return Err(match self.argument(key) {
@@ -85,9 +97,10 @@ impl Reader<'_> {
                 None => self.unknown(offset, key, TOP_KEYS),
             });
         }
-        ensure!(version.is_some(), "{path}: there is no version; start the file with `version = {VERSION}`");
+        let Some(version) = version else { bail!("{path}: there is no version; start the file with `version = 2`") };
 
-        let defaults = root.get("defaults").map(|table| self.values(table, false)).transpose()?.unwrap_or_default();
+        let defaults = root.get("defaults").map(|table| self.values(table, version, false));
+        let defaults = defaults.transpose()?.unwrap_or_default();
         let scenes = match root.get("scene").map(|scenes| (scenes.span().start, scenes.get_ref().as_array())) {
             Some((_, Some(scenes))) if !scenes.is_empty() => scenes,
             Some((offset, None)) => return Err(self.error(offset, "start each scene with [[scene]]")),
@@ -95,13 +108,31 @@ impl Reader<'_> {
         };
         let mut taken = HashSet::new();
         let case = |scene: &Spanned<DeValue>| {
-            let case = self.case(self.values(scene, true)?, &defaults, &mut taken);
+            let case = self.case(version, self.values(scene, version, true)?, &defaults, &mut taken);
             case.map_err(|cause| self.error(scene.span().start, cause))
         };
         scenes.iter().map(case).collect()
     }
 
-    fn case(&self, mut values: Values, defaults: &Values, taken: &mut HashSet<String>) -> anyhow::Result<Case> {
+    fn version(&self, value: &Spanned<DeValue>) -> anyhow::Result<Version> {
+        match value.get_ref().as_integer().map(|integer| integer.as_str()) {
+            Some("1") => Ok(Version::One),
+            Some("2") => Ok(Version::Two),
+            _ => {
+                let cause =
+                    format!("this vktess reads `version = 1` and `version = 2`, not {}", &self.text[value.span()]);
+                Err(self.error(value.span().start, cause))
+            }
+        }
+    }
+
+    fn case(
+        &self,
+        version: Version,
+        mut values: Values,
+        defaults: &Values,
+        taken: &mut HashSet<String>,
+    ) -> anyhow::Result<Case> {
         let name = values.remove("name").filter(|name| !name.is_empty()).ok_or(anyhow!("the scene needs a `name`"))?;
         let stem = file_stem(&name);
         ensure!(stem.len() <= LONGEST_FILE_STEM, "the name is too long for a file; shorten it");
@@ -117,21 +148,13 @@ impl Reader<'_> {
         let inherited = defaults.iter().filter(|(key, _)| !replaced(key));
         let values: Values = inherited.chain(&values).map(|(key, value)| (key.clone(), value.clone())).collect();
         ensure!(values.contains_key("model"), "the scene `{name}` needs a `model`");
-        let mut settings = self.parse(&values)?;
+        let settings = self.parse(&values)?;
         settings.options.check()?;
-
-        let (options, folder) = (&mut settings.options, self.path.parent().unwrap_or(Path::new("")));
-        if !values["model"].starts_with("sample:") {
-            options.input.model = folder.join(&options.input.model);
-        }
-        for path in options.images_mut().into_iter().flatten() {
-            *path = folder.join(&*path);
-        }
-        Ok(Case { name, settings })
+        Ok(Case { name, version, settings })
     }
 
     /// Checks each key on its own, so that an error has the key's line.
-    fn values(&self, table: &Spanned<DeValue>, named: bool) -> anyhow::Result<Values> {
+    fn values(&self, table: &Spanned<DeValue>, version: Version, named: bool) -> anyhow::Result<Values> {
         let entries = table.get_ref().as_table();
         let entries = entries.ok_or_else(|| self.error(table.span().start, "expected a table of keys"))?;
         let mut values = Values::new();
@@ -141,6 +164,9 @@ impl Reader<'_> {
             if argument.is_none() && !(named && key == "name") {
                 let name = named.then_some("name");
                 return Err(self.unknown(offset, key, self.command.get_arguments().map(key_of).chain(name)));
+            }
+            if version == Version::One && KEYS_OF_VERSION_2.contains(&key) {
+                return Err(self.error(offset, format_args!("`{key}` needs `version = 2`")));
             }
             let is_flag = argument.is_some_and(|argument| !argument.get_action().takes_values());
             let text = match value {
@@ -162,12 +188,29 @@ impl Reader<'_> {
     }
 
     fn parse(&self, values: &Values) -> Result<Settings, Usage> {
-        let options = values.iter().filter(|(key, _)| *key != "model").filter_map(|(key, value)| {
-            let takes_value = self.argument(key)?.get_action().takes_values();
-            if takes_value { Some(format!("--{key}={value}")) } else { (value == "true").then(|| format!("--{key}")) }
-        });
+        let mut words = Vec::<OsString>::new();
+        for (key, value) in values.iter().filter(|(key, _)| *key != "model") {
+            let Some(argument) = self.argument(key) else { continue };
+            let mut word = OsString::from(format!("--{key}"));
+            if argument.get_action().takes_values() {
+                let is_path = argument.get_value_parser().type_id() == TypeId::of::<PathBuf>();
+                word.push("=");
+                word.push(if is_path { self.beside(value) } else { value.into() });
+            } else if value != "true" {
+                continue;
+            }
+            words.push(word);
+        }
         let model = values.get("model").map_or("any", String::as_str);
-        Ok(Settings::try_parse_from(options.chain(["--".into(), model.into()]))?)
+        words.push("--".into());
+        words.push(if model.starts_with("sample:") { model.into() } else { self.beside(model) });
+        Ok(Settings::try_parse_from(words)?)
+    }
+
+    /// A path that the suite gives. An empty one stays empty, for the parser to refuse.
+    fn beside(&self, path: &str) -> OsString {
+        let folder = self.path.parent().filter(|_| !path.is_empty());
+        folder.unwrap_or(Path::new("")).join(path).into()
     }
 
     fn argument(&self, key: &str) -> Option<&Arg> {
