@@ -83,6 +83,12 @@ impl Camera {
         {
             return invalid("the field of view must be between 0 and 180 degrees, and an orthographic height above 0");
         }
+        if size.contains(&0) {
+            return invalid("a picture needs at least one pixel on each side");
+        }
+        if !(low.is_finite() && high.is_finite()) {
+            return invalid("the bounds are not finite: the scene is empty, or a transform is not finite");
+        }
         let world_from_view = DAffine3::from_mat3_translation(self.axes(), self.eye);
         let (aspect, diagonal) = (size[0] as f32 / size[1] as f32, low.distance(high).max(1e-20));
         let (scale, z_axis, w_axis) = match self.ortho {

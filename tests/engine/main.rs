@@ -5,10 +5,13 @@
 mod example;
 
 mod conventions;
+#[path = "../drivers/mod.rs"]
+mod drivers;
 mod fragments;
 mod host;
 mod instances;
 mod memory;
+mod misuse;
 #[path = "../released/api.rs"]
 mod released_api;
 #[path = "../released/shaders.rs"]
