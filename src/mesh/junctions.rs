@@ -176,7 +176,9 @@ fn search(
     let middle = points.len() / 2;
     let Some(&(point, vertex)) = points.get(middle).filter(|_| *visits_left > 0) else { return };
     *visits_left -= 1;
-    visit(vertex);
+    if point.cmpge(start.min(end) - reach).all() && point.cmple(start.max(end) + reach).all() {
+        visit(vertex);
+    }
     let axis = usize::from(axes[middle]);
     for (half, sign) in [(0..middle, 1.0), (middle + 1..points.len(), -1.0)] {
         // How far each end is beyond the reach of this half.

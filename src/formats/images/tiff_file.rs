@@ -14,6 +14,8 @@ pub(super) type Decoder<'a> = tiff::decoder::Decoder<Cursor<&'a [u8]>>;
 
 /// Four floats for each texel of the largest image.
 const MOST_BYTES: usize = (MAX_IMAGE_SIDE as usize).pow(2).saturating_mul(16);
+/// Beyond this, a file of a few kilobytes would become gigabytes of heights that are nearly all made up.
+const MOST_TEXELS_OF_A_NEARLY_EMPTY_IMAGE: usize = 4096 * 4096;
 const LERC: u16 = 34_887;
 const PLANAR: u16 = 2;
 const WHITE_IS_ZERO: u16 = 0;
@@ -104,10 +106,15 @@ impl Layout {
     }
 
     fn assemble(&self, decoder: &mut Decoder, file: &[u8]) -> Parsed<Raster> {
-        if self.lengths.iter().all(|&length| length == 0) {
+        let [width, height] = self.size.map(|side| side as usize);
+        let present = self.lengths.iter().filter(|&&length| length > 0).count();
+        if present == 0 {
             return Err("every tile of the image is left out, so it holds no data".into());
         }
-        let [width, height] = self.size.map(|side| side as usize);
+        if width * height > MOST_TEXELS_OF_A_NEARLY_EMPTY_IMAGE && present < self.lengths.len() / 100 {
+            let all = self.lengths.len();
+            return Err(format!("only {present} of its {all} tiles hold data; crop the image to them"));
+        }
         let [chunk_width, chunk_height] = self.chunk_size;
         let across = width.div_ceil(chunk_width);
         let per_plane = across * height.div_ceil(chunk_height);

@@ -3,6 +3,9 @@
 
 /// Sweeps on each level. With fewer, the blocks of the coarser levels show as ripples, which cost triangles.
 const SWEEPS: usize = 24;
+/// Only voids in or beside a block of this many texels a side that holds data are relaxed. Further in, the coarser level
+/// has already found the shape, so an ocean of voids costs little more than its coast.
+const BLOCK: usize = 8;
 /// The offsets and weights by which a point of a plate follows from its neighbours: the biharmonic stencil.
 #[rustfmt::skip]
 const STENCIL: [([isize; 2], f32); 12] = [
@@ -21,19 +24,18 @@ pub(super) fn fill(values: &mut [f32], size: [usize; 2]) {
 
 /// The holes of a grid of half the size are filled first; they give the start from which this one is relaxed.
 fn fill_level(values: &mut [f32], [width, height]: [usize; 2], [low, high]: [f32; 2]) {
-    let voids: Vec<u32> = (0..values.len() as u32).filter(|&index| values[index as usize].is_nan()).collect();
-    if voids.is_empty() || values.len() == 1 {
+    if values.len() == 1 || !values.iter().any(|value| value.is_nan()) {
         return;
     }
-    let places = || voids.iter().map(|&index| (index as usize % width, index as usize / width));
+    let voids = voids_near_data(values, [width, height]);
     let coarse_size = [width.div_ceil(2), height.div_ceil(2)];
     let mut coarse = halved(values, [width, height]);
     fill_level(&mut coarse, coarse_size, [low, high]);
-    for (x, y) in places() {
-        values[y * width + x] = enlarged(&coarse, coarse_size, [x, y]);
+    for (index, value) in values.iter_mut().enumerate().filter(|(_, value)| value.is_nan()) {
+        *value = enlarged(&coarse, coarse_size, [index % width, index / width]);
     }
     for _ in 0..SWEEPS {
-        for (x, y) in places() {
+        for [x, y] in voids.iter().map(|place| place.map(usize::from)) {
             // Beyond the border the outermost values go on, so the plate leaves it level.
             let neighbour = |[across, down]: [isize; 2]| {
                 let row = y.saturating_add_signed(down).min(height - 1);
@@ -43,6 +45,24 @@ fn fill_level(values: &mut [f32], [width, height]: [usize; 2], [low, high]: [f32
             values[y * width + x] = balanced.clamp(low, high);
         }
     }
+}
+
+/// The column and the row of each, which fit 16 bits in the largest image.
+fn voids_near_data(values: &[f32], [width, height]: [usize; 2]) -> Vec<[u16; 2]> {
+    let places = || (0..height).flat_map(|y| (0..width).map(move |x| [x, y]));
+    let across = width.div_ceil(BLOCK);
+    let down = height.div_ceil(BLOCK);
+    let mut has_data = vec![false; across * down];
+    for ([x, y], value) in places().zip(values) {
+        has_data[y / BLOCK * across + x / BLOCK] |= !value.is_nan();
+    }
+    let around = |block: usize, blocks: usize| block.saturating_sub(1)..(block + 2).min(blocks);
+    let is_near = |block: usize| {
+        around(block / across, down).any(|row| has_data[row * across..][around(block % across, across)].contains(&true))
+    };
+    let near: Vec<bool> = (0..has_data.len()).map(is_near).collect();
+    let voids = places().zip(values).filter(|([x, y], value)| value.is_nan() && near[y / BLOCK * across + x / BLOCK]);
+    voids.map(|(place, _)| place.map(|at| at as u16)).collect()
 }
 
 /// Each value is the mean of the numbers among four, and NaN if there is none.
