@@ -17,6 +17,7 @@ use crate::mesh::{AddressMode, Displacement, HeightMap, Material, Mesh, NormalMa
 pub(super) struct Materials {
     /// The images that are inside the FBX, by the index of their file.
     textures: FxHashMap<u32, Option<Arc<Texture>>>,
+    normal_maps: FxHashMap<u32, Option<Arc<Texture>>>,
     height_maps: FxHashMap<u32, Option<Arc<HeightMap>>>,
     pub ignored: Ignored,
 }
@@ -133,7 +134,7 @@ impl Materials {
         let factor = value(&pbr.base_factor).map_or(1.0, |factor| factor.x);
         material.base_color = base.map(|base| (base * factor).clamp(Vec3::ZERO, Vec3::ONE));
         material.normal_map = normal
-            .and_then(|map| Some(NormalMap { sampling: sampling(map), ..NormalMap::new(self.texture(map, source)?) }));
+            .and_then(|map| Some(NormalMap { sampling: sampling(map), ..NormalMap::new(self.normal_map(map, source)?) }));
         material.displacement = height.and_then(|map| {
             let mut displacement = Displacement::new(self.height_map(map, source)?);
             displacement.scale = value(&fbx.displacement_factor).map(|factor| factor.x);
@@ -158,6 +159,13 @@ impl Materials {
         match map.content.is_empty() {
             true => source.texture(source.folder(), file_name(map)),
             false => embedded(&mut self.textures, map, images::texture, source),
+        }
+    }
+
+    fn normal_map(&mut self, map: &ufbx::Texture, source: &mut Source) -> Option<Arc<Texture>> {
+        match map.content.is_empty() {
+            true => source.normal_map(source.folder(), file_name(map)),
+            false => embedded(&mut self.normal_maps, map, images::normal_texture, source),
         }
     }
 

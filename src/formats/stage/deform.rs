@@ -31,7 +31,7 @@ impl Deformer {
         let mut points = stance.points.as_deref().unwrap_or(rest).to_vec();
         self.add_morphs(&mut points, stance, |morph| &morph.offsets);
         if let Some(skin) = &self.skin {
-            for (point, transform) in points.iter_mut().zip(skin.transforms(&stance.joints)) {
+            for (point, transform) in points.iter_mut().zip(skin.transforms(stance)) {
                 *point = transform.transform_point3(*point);
             }
         }
@@ -53,7 +53,7 @@ impl Deformer {
         }
         let mut offsets = vec![DVec3::ZERO; mesh.positions.len()];
         self.add_morphs(&mut offsets, stance, |morph| &morph.normal_offsets);
-        let transforms = self.skin.iter().flat_map(|skin| skin.transforms(&stance.joints));
+        let transforms = self.skin.iter().flat_map(|skin| skin.transforms(stance));
         let turns: Vec<DMat3> = transforms.map(|transform| transform.matrix3.inverse().transpose()).collect();
         // A normal of zero is one that the file did not give.
         for (normal, &vertex) in mesh.normals.iter_mut().zip(&mesh.corners).filter(|(it, _)| **it != Vec3::ZERO) {
@@ -64,7 +64,7 @@ impl Deformer {
 
     /// Whether the skin mirrors most vertices, which would leave the mesh inside out.
     pub(super) fn mirrors(&self, stance: &Stance) -> bool {
-        let transforms = self.skin.iter().flat_map(|skin| skin.transforms(&stance.joints));
+        let transforms = self.skin.iter().flat_map(|skin| skin.transforms(stance));
         transforms.map(|transform| transform.matrix3.determinant().signum()).sum::<f64>() < 0.0
     }
 

@@ -64,7 +64,9 @@ pub(super) struct Stance {
     pub points: Option<Vec<DVec3>>,
     /// One for each morph.
     pub weights: Vec<f64>,
-    /// For each joint of the skin, from the coordinates of the mesh at rest to those that `transforms` start from.
+    /// From the coordinates of the mesh at rest to those that `joints` start from.
+    pub bind: DAffine3,
+    /// For each joint of the skin, to the coordinates that `transforms` start from.
     pub joints: Vec<DAffine3>,
     /// The shape has other faces now than those that were read.
     pub has_other_faces: bool,

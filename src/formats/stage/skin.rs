@@ -2,6 +2,8 @@
 
 use glam::{DAffine3, DMat3, DQuat, DVec3};
 
+use super::Stance;
+
 #[derive(Clone, Copy)]
 pub struct Influence {
     pub joint: u32,
@@ -48,8 +50,8 @@ impl Skin {
         &self.influences[start..self.ends[vertex]]
     }
 
-    /// The transform of each vertex. The reader has checked that every influence names one of `joints`.
-    pub(super) fn transforms(&self, joints: &[DAffine3]) -> impl Iterator<Item = DAffine3> {
+    /// The transform of each vertex. The reader has checked that every influence names one of the joints.
+    pub(super) fn transforms(&self, Stance { joints, bind, .. }: &Stance) -> impl Iterator<Item = DAffine3> {
         let duals: Vec<DualJoint> = match self.dual_shares.is_empty() {
             true => Vec::new(),
             false => joints.iter().map(DualJoint::new).collect(),
@@ -57,12 +59,13 @@ impl Skin {
         (0..self.ends.len()).map(move |vertex| {
             let influences = self.influences(vertex);
             let linear = weighted_sum(influences.iter().map(|it| (joints[it.joint as usize], it.weight)));
-            match self.dual_shares.get(vertex) {
+            let blended = match self.dual_shares.get(vertex) {
                 Some(&share) if share > 0.0 => {
                     weighted_sum([(linear, 1.0 - share), (blend_duals(influences, &duals), share)])
                 }
                 _ => linear,
-            }
+            };
+            blended * *bind
         })
     }
 }

@@ -20,7 +20,7 @@ use crate::formats::{extension, source};
 
 const LAYER_EXTENSIONS: [&str; 4] = ["usd", "usda", "usdc", "usdz"];
 /// The crate anchors some names twice, which must change nothing. So an identifier is a path with this before it.
-const MARK: &str = "file:";
+pub(super) const MARK: &str = "file:";
 /// USDZ forbids compression, but some tools zip their packages all the same. Text layers shrink to about a tenth. So
 /// packages may give this many times their size, and a little more.
 const GREATEST_RATIO: u64 = 32;
@@ -67,6 +67,10 @@ pub(super) fn path_of(identifier: &str) -> &Path {
 /// Windows would take `//host/share` to the network.
 fn is_remote(name: &str) -> bool {
     name.contains("://") || name.starts_with("//")
+}
+
+pub(super) fn is_layer(path: &Path) -> bool {
+    LAYER_EXTENSIONS.contains(&extension(path).as_str())
 }
 
 fn is_package(path: &Path) -> bool {
@@ -173,8 +177,7 @@ impl Files {
             return Ok(path.into());
         }
         let package = self.package(path)?;
-        let is_layer = |name: &&str| LAYER_EXTENSIONS.contains(&extension(name.as_ref()).as_str());
-        let member = package.borrow().file_names().find(is_layer).map(|name| normalized(&path.join(name)));
+        let member = package.borrow().file_names().find(|name| is_layer(name.as_ref())).map(|name| normalized(&path.join(name)));
         self.first_layer(
             &member.filter(|member| member.starts_with(path) && member != path).ok_or("the package holds no layer")?,
         )
@@ -216,7 +219,7 @@ impl ar::Resolver for Resolver {
     fn resolve(&self, identifier: &str) -> Option<ResolvedPath> {
         let path = path_of(identifier);
         // An image is looked for later, and in more places.
-        if !LAYER_EXTENSIONS.contains(&extension(path).as_str()) {
+        if !is_layer(path) {
             return Some(ResolvedPath::new(identifier));
         }
         let path = self.0.first_layer(path).ok()?;

@@ -24,15 +24,15 @@ use glam::DVec3;
 use openusd::{pcp, sdf, usd};
 
 use super::LoadOptions;
-use super::source::Source;
+use super::source::{self, Source};
 use super::stage::{Stage, choose_clip};
 use super::text::{Parsed, quoted};
 use crate::animation::Clip;
-use files::{Files, Resolver, path_of};
+use files::{Files, MARK, Resolver, is_layer, path_of};
 use tree::Tree;
 
-/// The crate parses and composes by recursion. Unoptimised, it takes under a tenth of this at the deepest nesting that
-/// the layers' checks let through. Only what is used of it is ever in memory.
+/// The crate parses and composes by recursion. Even unoptimised, it fits in this at the deepest nesting that the
+/// layers' checks let through. Only what is used of it is ever in memory.
 const STACK_BYTES: usize = 256 << 20;
 
 /// The stage is read on a thread of its own, for the sake of its stack, and because the crate panics on some damaged
@@ -55,8 +55,7 @@ pub(super) fn read(bytes: &[u8], source: &mut Source, options: &LoadOptions) -> 
         let worker = thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work);
         let worker = worker.map_err(|error| format!("cannot start a thread to read it: {error}"))?;
         for path in requested {
-            let name = path.file_name().unwrap_or_default().to_string_lossy();
-            answers.send(source.linked(path.parent().unwrap_or(Path::new("")), &name).map(|file| file.1)).ok();
+            answers.send(source.read_file(&path).map_err(|error| source::describe(&error))).ok();
         }
         worker.join().unwrap_or_else(|_| Err("one of its layers is damaged".into()))
     })?;
@@ -101,9 +100,15 @@ fn check_composition(stage: &usd::Stage, files: &Files) -> Parsed<Vec<String>> {
     let shown = |name: &str| quoted(path_of(name).as_os_str().as_encoded_bytes());
     let mut warnings = Vec::new();
     for error in stage.composition_errors() {
+        let message = || one_line(error.to_string().replace(MARK, ""));
         match &error {
             pcp::Error::ArcCycle(_) | pcp::Error::SublayerCycle { .. } => {
-                return Err(format!("its layers or references form a cycle: {}", one_line(&error)));
+                return Err(format!("its layers or references form a cycle: {}", message()));
+            }
+            pcp::Error::MalformedLayer { asset_path, .. } | pcp::Error::MalformedSublayer { asset_path, .. }
+                if !is_layer(path_of(asset_path)) =>
+            {
+                warnings.push(format!("the layer {} is left out: only USD's own formats are read", shown(asset_path)));
             }
             pcp::Error::MalformedLayer { asset_path, introduced_by, reason, .. }
             | pcp::Error::MalformedSublayer { asset_path, introduced_by, reason } => {
@@ -116,7 +121,7 @@ fn check_composition(stage: &usd::Stage, files: &Files) -> Parsed<Vec<String>> {
                 let cause = cause.unwrap_or_else(|| "no such file".into());
                 warnings.push(format!("the layer {} is left out: {cause}", shown(asset_path)));
             }
-            _ => warnings.push(format!("part of the stage is left out: {}", one_line(&error))),
+            _ => warnings.push(format!("part of the stage is left out: {}", message())),
         }
     }
     Ok(warnings)

@@ -63,8 +63,23 @@ impl Prim {
         about(property, self.handle.attribute(property).get_metadata(key))
     }
 
+    /// Whether a plain value is stronger than the attribute's time samples, as when a shot pins an animated asset in
+    /// place. The crate would give the samples all the same.
+    fn is_pinned(&self, name: &str) -> Parsed<bool> {
+        let mut has_stronger_value = false;
+        for (layer, path) in about(name, self.handle.attribute(name).property_stack())? {
+            let Some(layer) = self.handle.stage().layer(&layer) else { continue };
+            if layer.data().has_field(&path, "timeSamples") {
+                return Ok(has_stronger_value);
+            }
+            has_stronger_value |= layer.data().has_field(&path, "default");
+        }
+        Ok(false)
+    }
+
     pub fn value(&self, name: &str) -> Parsed<Option<Value>> {
-        about(name, self.handle.attribute(name).get_at(TimeCode::new(self.time)))
+        let time = (!self.is_pinned(name)?).then(|| TimeCode::new(self.time));
+        about(name, self.handle.attribute(name).get_at(time))
     }
 
     pub fn numbers(&self, name: &str) -> Parsed<Vec<f64>> {
@@ -103,7 +118,7 @@ impl Prim {
         let mut times = about(name, query.time_sample_times())?;
         times.retain(|time| time.is_finite());
         times.sort_by(f64::total_cmp);
-        if times.len() < 2 {
+        if times.len() < 2 || self.is_pinned(name)? {
             let values = Vec::from_iter(self.value(name)?);
             return Ok(Track { times: vec![0.0; values.len()], values });
         }

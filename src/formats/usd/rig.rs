@@ -163,6 +163,7 @@ impl Hierarchy {
             stance.has_other_faces |= stance.points.take_if(|points| points.len() != body.vertices).is_some();
         }
         if let Some(binding) = &body.binding {
+            stance.bind = binding.bind;
             stance.joints = binding.joints(&joints[binding.skeleton]);
             stance.weights = binding.weights(&self.skeletons[binding.skeleton], time);
         }

@@ -8,6 +8,7 @@ use openusd::sdf::Value;
 use super::files::path_of;
 use super::prim::{Prim, about};
 use super::track;
+use crate::formats::images::Channel;
 use crate::formats::source::Source;
 use crate::formats::stage::Ignored;
 use crate::formats::text::Parsed;
@@ -168,7 +169,7 @@ impl Look {
             // An image of 8 bits comes with a scale of 2 and a bias of -1, at full strength.
             let scale = if map.bias.x < 0.0 { map.scale.x / 2.0 } else { 1.0 };
             ignored.note("normal maps' flipped green", map.scale.y < 0.0);
-            let texture = source.texture(folder, name);
+            let texture = source.normal_map(folder, name);
             look.material.normal_map = texture.map(|texture| NormalMap { texture, sampling: map.sampling, scale });
             look.uv_names[2] = map.uv_name;
         }
@@ -230,7 +231,8 @@ impl Look {
         let mid = -map.bias[map.channel] / scale;
         self.material.displacement = if mid.is_finite() {
             let (folder, name) = map.place(source.folder());
-            source.height_map(folder, name).map(|heights| {
+            let channel = [Channel::Red, Channel::Green, Channel::Blue, Channel::Alpha][map.channel];
+ source.channel_map(folder, name, channel).map(|heights| {
                 let mut displacement = Displacement { scale: Some(scale), mid, ..Displacement::new(heights) };
                 displacement.set_sampling(map.sampling);
                 displacement

@@ -39,7 +39,7 @@ pub(super) struct Binding {
     /// For each joint of the mesh's skin, the skeleton's.
     joints: Vec<Option<usize>>,
     /// From the mesh's coordinates to the world's, as they were when it was bound.
-    bind: DAffine3,
+    pub bind: DAffine3,
     blend_shapes: Vec<BlendShape>,
 }
 
@@ -184,7 +184,7 @@ impl Binding {
     /// From the skeleton's skinning transforms. One more at the end, for vertices without weights, stays as bound.
     pub fn joints(&self, of_skeleton: &[DAffine3]) -> Vec<DAffine3> {
         let joints = self.joints.iter().chain([&None]);
-        joints.map(|joint| joint.map_or(self.bind, |joint| of_skeleton[joint] * self.bind)).collect()
+        joints.map(|joint| joint.map_or(DAffine3::IDENTITY, |joint| of_skeleton[joint])).collect()
     }
 
     pub fn weights(&self, skeleton: &Skeleton, time: f64) -> Vec<f64> {

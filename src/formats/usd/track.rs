@@ -45,7 +45,8 @@ impl Track {
 }
 
 fn slerp(from: &[f64], to: &[f64], share: f64) -> Vec<f64> {
-    rotations(from).zip(rotations(to)).flat_map(|(from, to)| from.slerp(to, share).to_array()).collect()
+    let between = rotations(from).zip(rotations(to)).map(|(from, to)| from.slerp(to, share));
+    between.flat_map(|rotation| [rotation.w, rotation.x, rotation.y, rotation.z]).collect()
 }
 
 /// All the numbers of a value in a row, whatever their precision. A quaternion has its real part first, and a matrix
@@ -58,6 +59,7 @@ pub(super) fn numbers(value: &Value) -> Vec<f64> {
                     Value::$one(one) => widened::<$scalar>(cast_slice(std::slice::from_ref(one))),
                     Value::$many(many) => widened::<$scalar>(cast_slice(many)),
                 )*)*
+                Value::Int64(integer) => vec![*integer as f64],
                 Value::Int64Vec(integers) => integers.iter().map(|&integer| integer as f64).collect(),
                 _ => Vec::new(),
             }
