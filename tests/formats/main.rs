@@ -3,13 +3,19 @@
 mod bad_input;
 mod cad;
 mod elevation;
+#[cfg(feature = "fbx")]
+mod fbx;
 mod gltf_files;
+mod gltf_motion;
 mod images;
 mod maps;
 mod materials;
 mod mending;
 mod patches;
 mod polygons;
+mod poses;
+#[cfg(feature = "usd")]
+mod usd;
 mod writing;
 
 use std::io::ErrorKind;

@@ -133,8 +133,9 @@ impl Materials {
         let base = if material.texture.is_some() { Some(Vec3::ONE) } else { value(&pbr.base_color) };
         let factor = value(&pbr.base_factor).map_or(1.0, |factor| factor.x);
         material.base_color = base.map(|base| (base * factor).clamp(Vec3::ZERO, Vec3::ONE));
-        material.normal_map = normal
-            .and_then(|map| Some(NormalMap { sampling: sampling(map), ..NormalMap::new(self.normal_map(map, source)?) }));
+        material.normal_map = normal.and_then(|map| {
+            Some(NormalMap { sampling: sampling(map), ..NormalMap::new(self.normal_map(map, source)?) })
+        });
         material.displacement = height.and_then(|map| {
             let mut displacement = Displacement::new(self.height_map(map, source)?);
             displacement.scale = value(&fbx.displacement_factor).map(|factor| factor.x);

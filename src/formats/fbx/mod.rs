@@ -91,7 +91,9 @@ fn parse(bytes: &[u8]) -> Parsed<ufbx::SceneRoot> {
 
 fn describe(error: &ufbx::Error) -> String {
     match error.type_ {
-        ErrorType::TruncatedFile => "the file is cut short, or promises more than it holds".into(),
+        ErrorType::TruncatedFile | ErrorType::EmptyFile => {
+            "the file is cut short, or promises more than it holds".into()
+        }
         ErrorType::MemoryLimit => format!("its arrays expand to more than {GREATEST_RATIO} times its size"),
         ErrorType::UnrecognizedFileFormat => "this is not an FBX file".into(),
         ErrorType::Unknown => "the file is damaged or cut short, or is not FBX".into(),

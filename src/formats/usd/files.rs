@@ -177,7 +177,8 @@ impl Files {
             return Ok(path.into());
         }
         let package = self.package(path)?;
-        let member = package.borrow().file_names().find(|name| is_layer(name.as_ref())).map(|name| normalized(&path.join(name)));
+        let member =
+            package.borrow().file_names().find(|name| is_layer(name.as_ref())).map(|name| normalized(&path.join(name)));
         self.first_layer(
             &member.filter(|member| member.starts_with(path) && member != path).ok_or("the package holds no layer")?,
         )

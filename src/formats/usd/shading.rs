@@ -232,7 +232,7 @@ impl Look {
         self.material.displacement = if mid.is_finite() {
             let (folder, name) = map.place(source.folder());
             let channel = [Channel::Red, Channel::Green, Channel::Blue, Channel::Alpha][map.channel];
- source.channel_map(folder, name, channel).map(|heights| {
+            source.channel_map(folder, name, channel).map(|heights| {
                 let mut displacement = Displacement { scale: Some(scale), mid, ..Displacement::new(heights) };
                 displacement.set_sampling(map.sampling);
                 displacement
