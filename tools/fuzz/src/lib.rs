@@ -23,6 +23,21 @@ pub fn load(files: &[(&str, &[u8])]) {
             scene.warnings.iter().for_each(|warning| assert_one_line(warning));
             scene.parts.iter().for_each(|part| assert_valid(&part.mesh));
             assert!(scene.summary().bounds.iter().all(|corner| corner.is_finite()));
+            assert_plays(&scene);
+        }
+    }
+}
+
+fn assert_plays(scene: &Scene) {
+    match scene.animation.as_ref().map(|animation| animation.pose(animation.clip().seconds / 2.0)) {
+        None => {}
+        Some(Err(error)) => assert_one_line(&error.to_string()),
+        Some(Ok(pose)) => {
+            for moved in pose.parts {
+                let part = &scene.parts[moved.part];
+                assert!(moved.points.is_none_or(|points| points.len() == part.mesh.positions().len()));
+                assert!(moved.transforms.is_none_or(|transforms| transforms.len() <= part.transforms.len()));
+            }
         }
     }
 }
