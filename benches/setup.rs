@@ -1,34 +1,50 @@
 //! The time that `Surface::new` takes for subdivision surfaces, at two sizes ten times apart. Set-up is linear in the
-//! number of faces if both sizes show the same throughput.
+//! number of faces if both sizes show the same throughput. Smooth UVs are built on a second thread, so with a core to
+//! spare they should add little to the time that linear ones take.
 
 use std::f64::consts::TAU;
 
 use criterion::{BenchmarkId, Criterion, Throughput, criterion_group, criterion_main};
 use vktess::glam::DVec3;
-use vktess::{Mesh, Surface, SurfaceKind};
+use vktess::{LinearUvs, Mesh, Surface, SurfaceKind};
 
 const AROUND: u32 = 50;
 
-/// A torus of `AROUND` by `rings` cells, as a hard-surface model has them: every fourth carries a stud with creased
-/// edges, which makes eight irregular vertices.
-fn studded_torus(rings: u32, triangles: bool) -> Mesh {
-    let place = |ring: u32, step: u32, radius: f64| {
-        let (along, around) = (TAU * f64::from(ring) / f64::from(rings), TAU * f64::from(step) / f64::from(AROUND));
-        let reach = 3.0 + radius * around.cos();
-        DVec3::new(reach * along.cos(), reach * along.sin(), radius * around.sin())
+/// The points and quads of a torus of `AROUND` by `rings` cells.
+fn torus(rings: u32) -> (Vec<DVec3>, Vec<[u32; 4]>) {
+    let place = |(ring, step): (u32, u32)| {
+        let along = TAU * f64::from(ring) / f64::from(rings);
+        let around = TAU * f64::from(step) / f64::from(AROUND);
+        let reach = 3.0 + around.cos();
+        DVec3::new(reach * along.cos(), reach * along.sin(), around.sin())
+    };
+    let quad = |(ring, step): (u32, u32)| {
+        let corners = [(ring, step), (ring + 1, step), (ring + 1, step + 1), (ring, step + 1)];
+        corners.map(|(ring, step)| ring % rings * AROUND + step % AROUND)
     };
     let cells = || (0..rings).flat_map(|ring| (0..AROUND).map(move |step| (ring, step)));
-    let mut positions: Vec<_> = cells().map(|(ring, step)| place(ring, step, 1.0)).collect();
-    let (mut quads, mut creases) = (Vec::new(), Vec::new());
-    for (ring, step) in cells() {
-        let corners = [(ring, step), (ring + 1, step), (ring + 1, step + 1), (ring, step + 1)];
-        let base = corners.map(|(ring, step)| ring % rings * AROUND + step % AROUND);
-        if ring % 2 == 1 || step % 2 == 1 {
+    (cells().map(place).collect(), cells().map(quad).collect())
+}
+
+fn halves(&[a, b, c, d]: &[u32; 4]) -> [[u32; 3]; 2] {
+    [[a, b, c], [a, c, d]]
+}
+
+/// The torus as a hard-surface model would have it: every fourth cell carries a stud with creased edges, which makes
+/// eight irregular vertices.
+fn studded_torus(rings: u32, triangles: bool) -> Mesh {
+    let (mut positions, cells) = torus(rings);
+    let mut quads = Vec::new();
+    let mut creases = Vec::new();
+    for (cell, base) in (0..).zip(cells) {
+        if cell / AROUND % 2 == 1 || cell % 2 == 1 {
             quads.push(base);
             continue;
         }
         let top = [0, 1, 2, 3].map(|i| positions.len() as u32 + i);
-        positions.extend(corners.map(|(ring, step)| place(ring, step, 1.1)));
+        let corners = base.map(|vertex| positions[vertex as usize]);
+        let normal = (corners[2] - corners[0]).cross(corners[3] - corners[1]).normalize();
+        positions.extend(corners.map(|corner| corner + 0.1 * normal));
         quads.push(top);
         for (i, next) in [(0, 1), (1, 2), (2, 3), (3, 0)] {
             quads.push([base[i], base[next], top[next], top[i]]);
@@ -36,7 +52,7 @@ fn studded_torus(rings: u32, triangles: bool) -> Mesh {
         }
     }
     let mesh = match triangles {
-        true => Mesh::new(positions, quads.iter().flat_map(|&[a, b, c, d]| [[a, b, c], [a, c, d]])),
+        true => Mesh::new(positions, quads.iter().flat_map(halves)),
         false => Mesh::new(positions, quads),
     };
     mesh.and_then(|mesh| mesh.with_creases(creases)).expect("the torus is a valid mesh")
@@ -58,5 +74,43 @@ fn setup(criterion: &mut Criterion) {
     }
 }
 
-criterion_group!(benches, setup);
+/// The mesh with UVs in islands of about 500 faces.
+fn unwrapped(mesh: Mesh) -> Mesh {
+    let uv = |face: usize, vertex: u32| mesh.positions()[vertex as usize].truncate().as_vec2() + (face / 500) as f32;
+    let uvs =
+        mesh.faces().enumerate().flat_map(|(face, vertices)| vertices.iter().map(move |&vertex| uv(face, vertex)));
+    let uvs = uvs.collect();
+    mesh.with_uvs(uvs).expect("each corner has a UV")
+}
+
+fn uvs(criterion: &mut Criterion) {
+    let mut group = criterion.benchmark_group("setup/uvs");
+    group.sample_size(10);
+    let mut mesh = unwrapped(studded_torus(100, false));
+    for rule in [LinearUvs::All, LinearUvs::CornersPlus1, LinearUvs::Boundaries] {
+        mesh.set_linear_uvs(rule);
+        group.bench_function(BenchmarkId::from_parameter(rule), |bencher| {
+            bencher.iter(|| Surface::new(&mesh, SurfaceKind::CatmullClark).expect("the torus suits this surface"));
+        });
+    }
+    group.finish();
+}
+
+/// Every corner of a triangle is irregular under Catmull-Clark, which makes this the costliest kind of cage.
+fn triangles(criterion: &mut Criterion) {
+    let mut group = criterion.benchmark_group("setup/catmull-clark-triangles");
+    group.sample_size(10);
+    for rings in [1_000, 10_000] {
+        let (positions, quads) = torus(rings);
+        let mesh = Mesh::new(positions, quads.iter().flat_map(halves)).expect("the torus is a valid mesh");
+        let faces = mesh.faces().len();
+        group.throughput(Throughput::Elements(faces as u64));
+        group.bench_function(BenchmarkId::from_parameter(faces), |bencher| {
+            bencher.iter(|| Surface::new(&mesh, SurfaceKind::CatmullClark).expect("the torus suits this surface"));
+        });
+    }
+    group.finish();
+}
+
+criterion_group!(benches, setup, uvs, triangles);
 criterion_main!(benches);

@@ -1,9 +1,7 @@
 // The Catmull-Clark limit surface. Every leaf of a face's quadtree is 16 points and the sharpness of four sides.
-#include "surface/interface.glsl"
-
-const uint PATCH_VECTORS = 5;
 #include "surface/common/quadtree.glsl"
 #include "surface/common/stencils.glsl"
+#include "surface/interface.glsl"
 
 const float INFINITELY_SHARP = 10.0;
 
@@ -39,31 +37,54 @@ mat2x4 basis(float t, vec2 weights, vec2 slopes, bool is_cap) {
     return mat2x4(is_cap ? bezier : spline, is_cap ? bezier_slopes : spline_slopes);
 }
 
-mat4x3 load_row(Leaf leaf, uint row) {
-    uvec4 points = leaf.block + table_vector(leaf.address + row);
-    return mat4x3(load_point(points.x).xyz, load_point(points.y).xyz, load_point(points.z).xyz,
-                  load_point(points.w).xyz);
+vec4 load_sharpness(uint node) {
+    // A patch without sharpness loads its last indices instead, which is quicker on lavapipe than a branch.
+    vec4 last = uintBitsToFloat(table_vector((node >> NODE_ADDRESS_SHIFT) + patch_vectors(node) - 1));
+    return (node & NODE_SHARP) != 0 ? last : vec4(0);
 }
 
-// A point of one row's curve and its derivative. Taking `anchor` off first keeps the derivative precise.
-mat2x3 along_row(mat4x3 row, vec3 anchor, mat2x4 weights) {
-    return mat4x3(row[0] - anchor, row[1] - anchor, row[2] - anchor, row[3] - anchor) * weights;
+// Adds a row of the net to a point and its derivatives. `v` is the row's weight and that weight's derivative.
+void add_row(inout mat3 jet, mat4x3 row, mat2x4 u, vec2 v) {
+    mat2x3 curve = row * u;
+    jet += mat3(v.x * curve[0], v.x * curve[1], v.y * curve[0]);
 }
 
 mat3 patch_point(Leaf leaf, vec2 uv, out float size) {
-    vec4 sharpness = uintBitsToFloat(table_vector(leaf.address + 4));
-    vec4 weights, slopes;
+    vec4 sharpness = load_sharpness(leaf.node);
+    vec4 weights;
+    vec4 slopes;
     outer_weights(vec4(uv.y, 1.0 - uv, uv.x), sharpness, weights, slopes);
     mat2x4 u = basis(uv.x, weights.wy, slopes.wy, sharpness.x < 0.0);
-    mat2x4 v = basis(uv.y, weights.xz, slopes.xz, sharpness.x < 0.0);
+    mat4x2 v = transpose(basis(uv.y, weights.xz, slopes.xz, sharpness.x < 0.0));
 
-    mat4x3 lower = load_row(leaf, 1), upper = load_row(leaf, 2);
-    vec3 anchor = lower[1];
-    size = max(largest_part(upper[2] - anchor), largest_part(upper[1] - lower[2]));
-    mat2x3 b = along_row(lower, anchor, u), c = along_row(upper, anchor, u);
-    mat2x3 a = along_row(load_row(leaf, 0), anchor, u), d = along_row(load_row(leaf, 3), anchor, u);
-    mat4x3 points = mat4x3(a[0], b[0], c[0], d[0]);
-    return mat3(anchor + points * v[0], mat4x3(a[1], b[1], c[1], d[1]) * v[0], points * v[1]);
+    // An outer corner of the net may hold the limit of the patch's corner. The point that belongs there is the one
+    // that takes the patch to that limit: 36 times the limit, less the eight others in the weights 1, 4, 1 each way.
+    mat3 jet = mat3(0);
+    mat4x3 row = load_four(patch_indices(leaf, 1));
+    vec3 anchor = row[1];
+    row = relative_to(anchor, row);
+    add_row(jet, row, u, v[1]);
+    vec3 others_first = 4.0 * (row[0] + row[2]);
+    vec3 others_last = 4.0 * row[2] + row[3];
+    vec3 along_side = row[2];
+
+    row = relative_to(anchor, load_four(patch_indices(leaf, 2)));
+    add_row(jet, row, u, v[2]);
+    others_first += row[0] + 4.0 * row[1] + row[2];
+    others_last += 4.0 * (row[1] + 4.0 * row[2] + row[3]);
+    size = max(largest_part(row[2]), largest_part(row[1] - along_side));
+
+    row = relative_to(anchor, load_four(patch_indices(leaf, 0)));
+    others_first += 4.0 * row[1] + row[2];
+    row[0] = (leaf.node & NODE_LIMIT_FIRST) != 0 ? 36.0 * row[0] - others_first : row[0];
+    add_row(jet, row, u, v[0]);
+
+    row = relative_to(anchor, load_four(patch_indices(leaf, 3)));
+    others_last += row[1] + 4.0 * row[2];
+    row[3] = (leaf.node & NODE_LIMIT_LAST) != 0 ? 36.0 * row[3] - others_last : row[3];
+    add_row(jet, row, u, v[3]);
+    jet[0] += anchor;
+    return jet;
 }
 
 // A face that is not a quad is one quad for each corner. Returns the corner, and the point in its quad.

@@ -165,27 +165,37 @@ void find_patch_corner(Layout lists, uint corner) {
     store_corner(lists.corner_points + 4 * corner, result);
 }
 
-// The central point of a multisided patch or, for a fan of triangles, its hub with two tangents.
+// The central point of a multisided patch.
 void find_centre(Layout lists, uint polygon) {
-    uvec4 record = table_vector(lists.polygons + polygon);
-    uvec4 face = table_vector(FACES + record.x);
-    bool is_fan = face.y > MAX_POLYGON_SIDES;
-    vec3 mean = load_point(lists.face_means + record.x).xyz, sum = vec3(0), x = vec3(0), y = vec3(0);
+    uvec4 face = table_vector(FACES + table_vector(lists.polygons + polygon).x);
+    if (face.y > MAX_POLYGON_SIDES) return;
+    vec3 origin = cage_point(face.x);
+    vec3 sum = vec3(0);
     for (uint i = 0; i < face.y; i++) {
         PatchCorner corner = load_corner(lists.corner_points + 4 * (face.x + i));
-        vec3 offset = corner.point - mean;
-        sum += is_fan ? offset : offset + 0.5 * (corner.face_next + corner.face_previous);
-        vec2 direction = is_fan ? uintBitsToFloat(table_vector(lists.spokes + record.y + i).zw) : vec2(0);
-        x += direction.x * offset;
-        y += direction.y * offset;
+        sum += corner.point - origin + 0.5 * (corner.face_next + corner.face_previous);
+    }
+    store_point(face.w, vec4(origin + sum / float(face.y), 0));
+}
+
+// The hub of a fan of triangles, with two tangents. It needs only the limit points of the face's vertices.
+void find_hub(Layout lists, uint polygon) {
+    uvec4 record = table_vector(lists.polygons + polygon);
+    uvec4 face = table_vector(FACES + record.x);
+    if (face.y <= MAX_POLYGON_SIDES) return;
+    vec3 mean = load_point(lists.face_means + record.x).xyz;
+    vec3 sum = vec3(0);
+    mat2x3 tangents = mat2x3(0);
+    for (uint i = 0; i < face.y; i++) {
+        vec3 offset = load_point(lists.fan_points + 3 * load_links(lists, face.x + i).fan).xyz - mean;
+        sum += offset;
+        tangents += outerProduct(offset, uintBitsToFloat(table_vector(lists.spokes + record.y + i).zw));
     }
     // The hub is close to the face's limit point, which nears the face's mean as the sides grow in number.
     float n = float(face.y);
-    store_point(face.w, vec4(mean + sum / n * (is_fan ? 5.0 / (n + 5.0) : 1.0), 0));
-    if (is_fan) {
-        store_point(face.w + 1, vec4(x * (2.0 / (3.0 * n)), 0));
-        store_point(face.w + 2, vec4(y * (2.0 / (3.0 * n)), 0));
-    }
+    store_point(face.w, vec4(mean + sum / n * (5.0 / (n + 5.0)), 0));
+    store_point(face.w + 1, vec4(tangents[0] * (2.0 / (3.0 * n)), 0));
+    store_point(face.w + 2, vec4(tangents[1] * (2.0 / (3.0 * n)), 0));
 }
 
 // The ends of one spoke of a fan of triangles, as corners of the triangles on either side of it.
@@ -227,36 +237,56 @@ void find_spoke(Layout lists, uint spoke) {
 
 void surface_deform(uint step, uint item) {
     Layout lists = load_layout();
-    switch (step) {
-    case 0: find_face_mean(lists, item); break;
-    case 1: find_fan_frame(lists, item); break;
-    case 2: find_patch_corner(lists, item); break;
-    case 3: find_centre(lists, item); break;
-    default: find_spoke(lists, item);
+    uint corners = (lists.fans - lists.corners) / 2;
+    uint polygons = lists.spokes - lists.polygons;
+    if (step == 0) {
+        find_face_mean(lists, item);
+    } else if (step == 1) {
+        find_fan_frame(lists, item);
+    } else if (step == 2 && item < corners) {
+        find_patch_corner(lists, item);
+    } else if (step == 2) {
+        find_hub(lists, item - corners);
+    } else if (item < polygons) {
+        find_centre(lists, item);
+    } else {
+        find_spoke(lists, item - polygons);
     }
 }
 
-// What a corner adds to a patch, less `origin`. All five weights have the factor `own` squared left out.
-DualVector corner_term(PatchCorner corner, vec3 origin, Dual own, Dual edge_next, Dual edge_previous, Dual face_next,
-                       Dual face_previous) {
-    DualVector sum = outerProduct(corner.point - origin, own + edge_next + edge_previous + face_next + face_previous)
-        + outerProduct(corner.edge_next, edge_next) + outerProduct(corner.edge_previous, edge_previous)
-        + outerProduct(corner.face_next, face_next) + outerProduct(corner.face_previous, face_previous);
-    Dual factor = times(own, own);
-    return DualVector(factor.x * sum[0], factor.x * sum[1] + factor.y * sum[0], factor.x * sum[2] + factor.z * sum[0]);
+// The weights of a corner's five control points, each without the factor `own` squared.
+struct CornerWeights {
+    Dual own;
+    Dual edge_next;
+    Dual edge_previous;
+    Dual face_next;
+    Dual face_previous;
+};
+
+// Adds the corner at `index` to a patch, less `origin`. Each point is used up as it is loaded, to save registers.
+void add_corner(inout DualVector sum, uint index, vec3 origin, CornerWeights weights) {
+    Dual factor = times(weights.own, weights.own);
+    Dual total = weights.own + weights.edge_next + weights.edge_previous + weights.face_next + weights.face_previous;
+    vec4 a = load_point(index);
+    sum += outerProduct(a.xyz, times(factor, weights.edge_next));
+    vec4 b = load_point(index + 1);
+    sum += outerProduct(b.xyz, times(factor, weights.edge_previous));
+    vec4 c = load_point(index + 2);
+    sum += outerProduct(c.xyz, times(factor, weights.face_next));
+    sum += outerProduct(vec3(a.w, b.w, c.w) - origin, times(factor, total));
+    sum += outerProduct(load_point(index + 3).xyz, times(factor, weights.face_previous));
 }
 
 // The triangle and the quad differ in two weights only, once (x, y) is measured from each corner in turn.
 DualVector triangle_or_quad(uint first, bool is_quad, vec2 uv) {
     Dual x = Dual(uv.x, 1, 0), y = Dual(uv.y, 0, 1);
     DualVector sum = DualVector(0);
-    vec3 origin = vec3(0);
+    vec3 origin = load_corner(first).point;
     for (uint i = 0; i < (is_quad ? 4 : 3); i++) {
-        PatchCorner corner = load_corner(first + 4 * i);
-        origin = i == 0 ? corner.point : origin;
         Dual xy = times(x, y), own = is_quad ? times(DUAL_ONE - x, DUAL_ONE - y) : DUAL_ONE - x - y;
         Dual inner = (is_quad ? 9.0 : 12.0) * xy, face_next = times(inner, share(x, y));
-        sum += corner_term(corner, origin, own, 3.0 * (x - xy), 3.0 * (y - xy), face_next, inner - face_next);
+        CornerWeights weights = CornerWeights(own, 3.0 * (x - xy), 3.0 * (y - xy), face_next, inner - face_next);
+        add_corner(sum, first + 4 * i, origin, weights);
         Dual back = is_quad ? DUAL_ONE - x : own;
         x = y;
         y = back;
@@ -270,21 +300,24 @@ DualVector triangle_or_quad(uint first, bool is_quad, vec2 uv) {
 DualVector multisided(FacePoint at, uint first, vec3 centre) {
     Polygon polygon = polygon_at(at);
     Dual previous = polygon.last, own = polygon.first;
-    Dual along_before = share(own, previous), depth_before = polygon.others - previous + polygon.second;
+    Dual along_before = share(own, previous);
+    Dual depth_before = polygon.others - previous + polygon.second;
+    Dual last_depth = depth_before;
+    // The sum of all coordinates but the corner's own and, for the first corner, the next one's.
+    Dual rest = polygon.others;
     DualVector sum = DualVector(0);
     for (uint i = 0; i < at.sides; i++) {
         Dual next = coordinate(polygon, wrapped(i + 1, at.sides));
         Dual along = share(next, own);
-        Dual depth = i == 0 ? polygon.others
-            : i == 1 ? polygon.others - next + polygon.first
-            : i + 1 == at.sides ? polygon.others - own + polygon.second
-            : DUAL_ONE - own - next;
+        Dual depth = i == 0 ? rest : i + 1 == at.sides ? last_depth : rest - next;
+        rest = i == 0 ? rest + own : DUAL_ONE - next;
         Dual a = share(depth_before, depth), b = DUAL_ONE - a;
         Dual ribbon = times(a, depth), ribbon_before = times(b, depth_before);
         Dual ahead = times(ribbon, along), behind = times(ribbon_before, along_before);
-        sum += corner_term(load_corner(first + 4 * wrapped(at.sector + i, at.sides)), centre, own,
-                           3.0 * (times(a, next) + behind), 3.0 * (times(b, previous) + ribbon - ahead),
-                           9.0 * ahead, 9.0 * (ribbon_before - behind));
+        CornerWeights weights = CornerWeights(own, 3.0 * (times(a, next) + behind),
+                                              3.0 * (times(b, previous) + ribbon - ahead), 9.0 * ahead,
+                                              9.0 * (ribbon_before - behind));
+        add_corner(sum, first + 4 * wrapped(at.sector + i, at.sides), centre, weights);
         previous = own;
         own = next;
         along_before = along;

@@ -1,10 +1,8 @@
 // The Loop limit surface. Every leaf of a face's quadtree is a quartic triangle, whose points are listed in
 // src/surface/loop_subdivision/mod.rs.
-#include "surface/interface.glsl"
-
-const uint PATCH_VECTORS = 4;
 #include "surface/common/quadtree.glsl"
 #include "surface/common/stencils.glsl"
+#include "surface/interface.glsl"
 
 uint enter_child(inout vec2 uv) {
     float rest = 1.0 - uv.x - uv.y;
@@ -15,56 +13,61 @@ uint enter_child(inout vec2 uv) {
 
 float reach(vec2 uv) { return uv.x + uv.y; }
 
-// The Bézier points that belong to one corner: a third of the patch's 15.
-struct Third {
-    vec3 corner, to_next, to_previous, inner, middle;
-};
-
-// From the corner `v` and its neighbours, counter-clockwise from the next corner.
-Third third_of(vec3 v, vec3 a, vec3 b, vec3 c, vec3 d, vec3 e, vec3 f) {
-    const float PART = 1.0 / 24.0;
-    return Third(PART * (12.0 * v + 2.0 * (a + b + c + d + e + f)), PART * (12.0 * v + 4.0 * a + 3.0 * (b + f) + c + e),
-                 PART * (12.0 * v + 4.0 * b + 3.0 * (a + c) + d + f), PART * (10.0 * v + 6.0 * (a + b) + c + f),
-                 PART * (8.0 * (v + a) + 4.0 * (b + f)));
+// The weight, times 12, of the point across a side. `a` and `b` are the coordinates of the side's ends.
+Dual across_weight(Dual a, Dual b) {
+    Dual sum = a + b;
+    Dual square = times(sum, sum);
+    Dual product = times(a, b);
+    return times(square, 2.0 * sum - square) + 2.0 * times(product, square + product);
 }
 
-// A third's share of the derivatives by its own coordinate `a`, by the next corner's and by the last one's.
-mat3 slopes_of(Third p, float a, float b, float c) {
-    vec3 outer = b * (24.0 * c * p.inner + 12.0 * b * p.middle);
-    return mat3(a * (4.0 * a * a * p.corner + 12.0 * a * (b * p.to_next + c * p.to_previous) + outer),
-                a * a * (4.0 * a * p.to_next + 12.0 * (c * p.inner + b * p.middle)),
-                a * a * (4.0 * a * p.to_previous + 12.0 * b * p.inner));
+// The same for the point where a side goes on past the corner with the coordinate `a`. `c` is that of the corner off
+// the side.
+Dual beyond_weight(Dual a, Dual c) {
+    return times(a.x * a.x * Dual(a.x, 3.0 * a.yz), a + 2.0 * c);
 }
 
-mat4x3 load_four(uvec4 points) {
-    return mat4x3(load_point(points.x).xyz, load_point(points.y).xyz, load_point(points.z).xyz,
-                  load_point(points.w).xyz);
-}
-
-mat4x3 relative_to(vec3 anchor, mat4x3 points) { return points - mat4x3(anchor, anchor, anchor, anchor); }
-
+// The box spline reproduces planes. So the patch is the flat triangle, plus a term for each of the nine outer points:
+// how far it is from where the triangle's own grid would put it.
 mat3 patch_point(Leaf leaf, vec2 uv, out float size) {
-    // Taking one of the points off all of them keeps the derivatives precise.
-    mat4x3 p = load_four(leaf.block + table_vector(leaf.address));
-    vec3 anchor = p[0];
-    p = relative_to(anchor, p);
-    mat4x3 q = relative_to(anchor, load_four(leaf.block + table_vector(leaf.address + 1)));
-    mat4x3 r = relative_to(anchor, load_four(leaf.block + table_vector(leaf.address + 2)));
-    size = max(largest_part(p[1]), largest_part(p[2]));
+    Dual a = Dual(1.0 - uv.x - uv.y, -1, -1);
+    Dual b = Dual(uv.x, 1, 0);
+    Dual c = Dual(uv.y, 0, 1);
 
-    Third first = third_of(p[0], p[1], p[2], q[1], q[2], r[1], p[3]);
-    uvec4 cap = table_vector(leaf.address + 3);
-    if (cap.x != NO_POINT) {
-        mat4x3 points = relative_to(anchor, load_four(leaf.block + cap));
-        first = Third(points[0], points[1], points[2], points[3], first.middle);
+    mat4x3 points = load_four(patch_indices(leaf, 0));
+    vec3 anchor = points[0];
+    points = relative_to(anchor, points);
+    vec3 to_b = points[1];
+    vec3 to_c = points[2];
+    size = max(largest_part(to_b), largest_part(to_c));
+    DualVector bend = outerProduct(points[3] - (to_b - to_c), across_weight(a, b));
+
+    points = relative_to(anchor, load_four(patch_indices(leaf, 1)));
+    bend += outerProduct(points[0] - (to_b + to_c), across_weight(b, c));
+    bend += outerProduct(points[1] - (to_c - to_b), across_weight(c, a));
+    bend += outerProduct(points[2] + to_b, beyond_weight(a, c));
+    bend += outerProduct(points[3] - (2.0 * to_b - to_c), beyond_weight(b, a));
+
+    points = relative_to(anchor, load_four(patch_indices(leaf, 2)));
+    bend += outerProduct(points[0] - 2.0 * to_c, beyond_weight(c, b));
+    bend += outerProduct(points[1] + to_c, beyond_weight(a, b));
+    bend += outerProduct(points[2] - 2.0 * to_b, beyond_weight(b, c));
+    bend += outerProduct(points[3] - (2.0 * to_c - to_b), beyond_weight(c, a));
+    DualVector jet = DualVector(uv.x * to_b + uv.y * to_c, to_b, to_c) + bend * (1.0 / 12.0);
+
+    // A cap moves the four Bézier points at corner 0.
+    uvec4 cap = patch_indices(leaf, 3);
+    if (cap.x != cap.y) {
+        mat4x3 moves = load_four(cap);
+        Dual square = times(a, a);
+        Dual cube = times(square, a);
+        jet += outerProduct(moves[0], times(cube, a));
+        jet += outerProduct(moves[1], 4.0 * times(cube, b));
+        jet += outerProduct(moves[2], 4.0 * times(cube, c));
+        jet += outerProduct(moves[3], 12.0 * times(square, times(b, c)));
     }
-    vec3 at = vec3(1.0 - uv.x - uv.y, uv);
-    mat3 a = slopes_of(first, at.x, at.y, at.z);
-    mat3 b = slopes_of(third_of(p[1], p[2], p[0], p[3], q[3], r[2], q[0]), at.y, at.z, at.x);
-    mat3 c = slopes_of(third_of(p[2], p[0], p[1], q[0], r[0], r[3], q[1]), at.z, at.x, at.y);
-    mat3 slopes = a + mat3(b[2], b[0], b[1]) + mat3(c[1], c[2], c[0]);
-    // Euler's theorem gives a homogeneous quartic from its derivatives.
-    return mat3(anchor + 0.25 * (slopes * at), slopes[1] - slopes[0], slopes[2] - slopes[0]);
+    jet[0] += anchor;
+    return jet;
 }
 
 SurfacePoint surface_evaluate(FacePoint at) { return evaluate_node(root_node(at.face), at.uv); }

@@ -5,19 +5,8 @@ use glam::{DQuat, DVec3};
 use super::testing::*;
 use super::twin::Twin;
 use super::{Coordinates, Surface, SurfaceKind};
-use crate::mesh::Mesh;
+use crate::mesh::{BoundaryRule, INFINITELY_SHARP, Mesh};
 use crate::renderer::probe;
-
-/// The parts as one mesh, since each probe opens a device of its own.
-fn joined(parts: impl IntoIterator<Item = Mesh>) -> Mesh {
-    let (mut positions, mut faces) = (Vec::new(), Vec::new());
-    for part in parts {
-        let first = positions.len() as u32;
-        faces.extend(part.faces().map(|face| Vec::from_iter(face.iter().map(|vertex| first + vertex))));
-        positions.extend(part.positions);
-    }
-    Mesh::new(positions, faces).unwrap()
-}
 
 /// Open and closed cages, a pole, and polygons on both sides of each surface's limit.
 fn cages() -> Mesh {
@@ -25,15 +14,20 @@ fn cages() -> Mesh {
     joined((0..4).map(random_cage).chain(prisms).chain([spindle(40)]))
 }
 
-/// Compares the two after the control points have been turned and bent, so that nothing stale can pass.
 fn assert_shader_matches_twin(surface: &Surface) {
+    assert_shader_is_near_twin(surface, 2e-3);
+}
+
+/// Compares the two after the control points have been turned and bent, so that nothing stale can pass.
+fn assert_shader_is_near_twin(surface: &Surface, normal_tolerance: f64) {
     let turn = DQuat::from_rotation_x(0.7);
     let posed: Vec<_> = surface.mesh.positions.iter().map(|&p| turn * (p + 0.1 * p.x.sin() * DVec3::Z)).collect();
     let (twin, points) = (Twin::posed(surface, &posed), probes(surface));
     for (&at, found) in points.iter().zip(probe::evaluate(surface, Some(&posed), &points)) {
         let expected = twin.evaluate(at);
         assert!(
-            found.position.distance(expected.position) < 1e-5 && found.normal.distance(expected.normal) < 2e-3,
+            found.position.distance(expected.position) < 1e-5
+                && found.normal.distance(expected.normal) < normal_tolerance,
             "{} at {at:?}: {found:?}, not {expected:?}",
             surface.kind
         );
@@ -89,6 +83,20 @@ fn loop_subdivision() {
     let mesh = joined([3, 6, 11].map(|sides| jittered(spindle(sides), 2, 0.1)).into_iter().chain([polygon(3)]));
     let creases = [([0, 1], 10.0), ([1, 2], 10.0), ([5, 6], 1.5)];
     assert_shader_matches_twin(&surface(&mesh.with_creases(creases).unwrap(), SurfaceKind::Loop));
+}
+
+/// Only some invocations of a group look for a second normal there, while the others must keep their results.
+#[test]
+fn subdivision_normals_survive_rounded_corners_and_collapsed_sides() {
+    let mut sheet = jittered(grid(2), 1, 0.2);
+    sheet.positions[6..].fill(DVec3::new(1.0, 2.0, 0.0));
+    // Were these rounded as well as collapsed, rounding errors would decide the normal there.
+    sheet.tags.corners = vec![(6, INFINITELY_SHARP), (8, INFINITELY_SHARP)];
+    for (mut mesh, kind) in [(sheet, SurfaceKind::CatmullClark), (jittered(polygon(3), 1, 0.2), SurfaceKind::Loop)] {
+        mesh.tags.boundary = BoundaryRule::EdgesOnly;
+        // The tangents are all but parallel beside a rounded corner, which magnifies their rounding to 0.015.
+        assert_shader_is_near_twin(&surface(&mesh, kind), 0.05);
+    }
 }
 
 #[test]

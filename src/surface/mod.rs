@@ -24,7 +24,7 @@ mod testing;
 #[cfg(test)]
 mod twin;
 
-pub(crate) use tables::{Input, Tables};
+pub(crate) use tables::{Channel, Input, Tables};
 
 pub use crate::mesh::SurfaceKind;
 
@@ -74,6 +74,10 @@ pub struct Surface {
     pub(crate) source_faces: Vec<u32>,
     pub(crate) topology: Topology,
     pub(crate) tables: Tables,
+    /// One for each UV set of the mesh. Empty if UVs are linear: by the mesh's rule, or since this is no subdivision
+    /// surface. If the mesh has only a second set, the first is there but has no values.
+    #[cfg_attr(not(test), allow(dead_code, reason = "the renderer does not read it yet"))]
+    pub(crate) smooth_uvs: Vec<Channel>,
 }
 
 impl Surface {
@@ -89,18 +93,19 @@ impl Surface {
         };
         let topology = Topology::new(&mesh);
         let input = Input { mesh: &mesh, topology: &topology, options: &options };
-        let mut tables = match kind {
-            SurfaceKind::Flat => flat::build(input),
-            SurfaceKind::Phong | SurfaceKind::Pn => pn::build(input),
-            SurfaceKind::Bezier => bezier::build(input),
-            SurfaceKind::Gregory => gregory::build(input),
+        let with_linear_uvs = |tables| (tables, Vec::new());
+        let (mut tables, smooth_uvs) = match kind {
+            SurfaceKind::Flat => flat::build(input).map(with_linear_uvs),
+            SurfaceKind::Phong | SurfaceKind::Pn => pn::build(input).map(with_linear_uvs),
+            SurfaceKind::Bezier => bezier::build(input).map(with_linear_uvs),
+            SurfaceKind::Gregory => gregory::build(input).map(with_linear_uvs),
             SurfaceKind::CatmullClark | SurfaceKind::Auto => catmull_clark::build(input),
             SurfaceKind::Loop => loop_subdivision::build(input),
         }?;
         tables.hidden_faces.extend(&mesh.tags.holes);
         tables.hidden_faces.sort_unstable();
         tables.hidden_faces.dedup();
-        Ok(Self { kind, mesh, source_faces, topology, tables })
+        Ok(Self { kind, mesh, source_faces, topology, tables, smooth_uvs })
     }
 
     /// The rule in use; never `Auto`.

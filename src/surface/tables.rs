@@ -1,5 +1,7 @@
 //! What a kind of surface hands to the renderer. The other half of the contract is `shaders/surface/interface.glsl`.
 
+use glam::Vec3;
+
 use super::SurfaceOptions;
 use crate::mesh::{Mesh, Topology};
 use crate::{Error, Result};
@@ -36,12 +38,32 @@ pub(crate) struct Tables {
     pub vertex_feature_depths: Vec<u8>,
 }
 
+/// One set of smooth UVs, as a surface of the same kind over the same faces. Evaluating it at a face's domain point,
+/// with these in place of the mesh's vertices, corners and tables, gives the UV as the position's x and y.
+#[derive(Clone, Debug, Default)]
+#[cfg_attr(not(test), allow(dead_code, reason = "the renderer does not read it yet"))]
+pub(crate) struct Channel {
+    /// The control points, as (u, v, 0).
+    pub values: Vec<Vec3>,
+    /// For each corner of the mesh, an index into `values`.
+    pub corners: Vec<u32>,
+    /// Only the words, the point count and the steps are filled in.
+    pub tables: Tables,
+}
+
 impl Tables {
     /// Appends whole vectors to `words`, and returns the index of the first for `table_vector`.
     pub fn push_vectors(&mut self, vectors: impl IntoIterator<Item = [u32; 4]>) -> u32 {
         self.words.resize(self.words.len().next_multiple_of(4), 0);
         let first = self.words.len() / 4;
         self.words.extend(vectors.into_iter().flatten());
+        first as u32
+    }
+
+    /// Appends to `words`, and returns the index of the first for `table_word`.
+    pub fn push_words(&mut self, words: impl IntoIterator<Item = u32>) -> u32 {
+        let first = self.words.len();
+        self.words.extend(words);
         first as u32
     }
 

@@ -6,7 +6,7 @@ use glam::{DVec2, DVec3};
 
 use super::point::FacePoint;
 use super::twin::Twin;
-use super::{Coordinates, Surface, SurfaceKind, SurfaceOptions};
+use super::{Channel, Coordinates, Surface, SurfaceKind, SurfaceOptions};
 use crate::mesh::{Mesh, Topology};
 
 /// A repeatable stream of numbers (SplitMix64).
@@ -45,6 +45,13 @@ pub(super) fn surface_with(mesh: &Mesh, kind: SurfaceKind, coordinates: Coordina
 
 pub(super) fn creased_surface(mesh: &Mesh, kind: SurfaceKind, degrees: f32) -> Surface {
     Surface::new(mesh, SurfaceOptions { crease_angle: Some(degrees), ..kind.into() }).unwrap()
+}
+
+/// One set of smooth UVs as a surface of its own, whose positions are the UVs.
+pub(super) fn uv_surface(surface: &Surface, set: usize) -> Surface {
+    let Channel { values, corners, tables } = surface.smooth_uvs[set].clone();
+    let positions = values.iter().map(|value| value.as_dvec3()).collect();
+    Surface { mesh: Mesh { positions, corners, ..surface.mesh.clone() }, tables, ..surface.clone() }
 }
 
 pub(super) fn face_point(mesh: &Mesh, face: usize, sector: usize, uv: impl Into<DVec2>) -> FacePoint {
@@ -182,6 +189,17 @@ pub(super) fn random_cage(seed: u64) -> Mesh {
         mesh = Mesh::new(mesh.positions, faces).unwrap();
     }
     jittered(mesh, seed, 0.06)
+}
+
+/// The parts as one mesh.
+pub(super) fn joined(parts: impl IntoIterator<Item = Mesh>) -> Mesh {
+    let (mut positions, mut faces) = (Vec::new(), Vec::new());
+    for part in parts {
+        let first = positions.len() as u32;
+        faces.extend(part.faces().map(|face| Vec::from_iter(face.iter().map(|vertex| first + vertex))));
+        positions.extend(part.positions);
+    }
+    Mesh::new(positions, faces).unwrap()
 }
 
 /// Cages that break the rules of a manifold, or have no area.

@@ -1,15 +1,24 @@
 // Finds the patch of a subdivision surface that holds a domain point, and evaluates it. The tables are laid out in
-// src/surface/subdivision/layout.rs. A scheme defines PATCH_VECTORS first, and the three functions declared here.
+// src/surface/subdivision/layout.rs. A scheme defines the three functions declared here.
 #ifndef SURFACE_QUADTREE_GLSL
 #define SURFACE_QUADTREE_GLSL
 #include "surface/common/calculus.glsl"
 #include "surface/interface.glsl"
 
 const uint ROOT_NODES = 1;
-const uint NODE_SPLIT = 0, NODE_PATCH = 1, NODE_TOWER = 2;
+
+// A node is a kind, the flags of a patch, and the address of a vector.
+const uint NODE_KIND = 3;
+const uint NODE_SPLIT = 0;
+const uint NODE_TOWER = 2;
+const uint NODE_WIDE = 4;
+const uint NODE_SHARP = 8;
+const uint NODE_LIMIT_FIRST = 16;
+const uint NODE_LIMIT_LAST = 32;
+const uint NODE_ADDRESS_SHIFT = 6;
 
 struct Leaf {
-    uint address; // of the patch, in vectors
+    uint node;    // of the patch
     uint block;   // to add to its indices
     vec3 origin;  // to add to its points
     vec2 uv;
@@ -29,23 +38,45 @@ uint root_node(uint face) {
 }
 
 uint child_node(uint node, uint child) {
-    return table_word((node >> 2) + child);
+    return table_word(4 * (node >> NODE_ADDRESS_SHIFT) + child);
+}
+
+uint patch_vectors(uint node) {
+    return ((node & NODE_WIDE) != 0 ? 4 : 2) + ((node & NODE_SHARP) != 0 ? 1 : 0);
+}
+
+// Where four of the patch's 16 points are, from point `4 * row` on.
+uvec4 patch_indices(Leaf leaf, uint row) {
+    bool is_wide = (leaf.node & NODE_WIDE) != 0;
+    uvec4 words = table_vector((leaf.node >> NODE_ADDRESS_SHIFT) + (is_wide ? row : row / 2));
+    uvec4 halves = row % 2 == 0 ? words & 0xffff : words >> 16;
+    return leaf.block + (is_wide ? words : halves);
+}
+
+mat4x3 load_four(uvec4 points) {
+    return mat4x3(load_point(points.x).xyz, load_point(points.y).xyz, load_point(points.z).xyz,
+                  load_point(points.w).xyz);
+}
+
+// Taking one of a patch's points off all of them keeps its derivatives precise.
+mat4x3 relative_to(vec3 anchor, mat4x3 points) {
+    return points - mat4x3(anchor, anchor, anchor, anchor);
 }
 
 Leaf find_leaf(uint node, vec2 uv) {
-    while ((node & 3) == NODE_SPLIT) {
+    while ((node & NODE_KIND) == NODE_SPLIT) {
         uint child = enter_child(uv);
         node = child_node(node, child);
     }
-    Leaf leaf = Leaf(node >> 2, 0, vec3(0), uv);
-    if ((node & 3) == NODE_TOWER) {
-        uvec4 tower = table_vector(node >> 2);
+    Leaf leaf = Leaf(node, 0, vec3(0), uv);
+    if ((node & NODE_KIND) == NODE_TOWER) {
+        uvec4 tower = table_vector(node >> NODE_ADDRESS_SHIFT);
         // Each ring is half as far from the vertex as the one before, so the exponent counts them.
         uint ring = uint(clamp(126 - (floatBitsToInt(abs(reach(uv))) >> 23), 0, int(tower.w)));
         uv *= float(1u << ring);
         uint index = 3 * ring;
         if (ring < tower.w) index += enter_child(uv) - 1;
-        leaf = Leaf(tower.x + index * PATCH_VECTORS, tower.y, load_point(tower.z).xyz, uv);
+        leaf = Leaf(tower.x + (index * patch_vectors(tower.x) << NODE_ADDRESS_SHIFT), tower.y, load_point(tower.z).xyz, uv);
     }
     return leaf;
 }
@@ -55,18 +86,24 @@ SurfacePoint evaluate_node(uint node, vec2 uv) {
     SurfacePoint point = SurfacePoint(vec3(0), ANY_NORMAL);
     // Nearly always one round. Where a tangent vanishes or the two are parallel, as on a collapsed side or at a rounded
     // corner, the normal comes from ever further inside the patch.
-    // The loop must test at its top: lavapipe lets lanes that go on spoil the results of those that left by the bottom.
-    for (float inwards = 0.0; inwards <= 1.0;) {
+    //
+    // Testing at the bottom saves lavapipe a whole idle round. There, lanes that have left go on computing beside the
+    // others and overwrite their own results. So a lane's last round must leave `inwards` alone, and repeat to the bit.
+    float inwards = 0.0;
+    bool is_done;
+    do {
         float size;
         mat3 jet = patch_point(leaf, leaf.uv + inwards * (1.0 / 3.0 - leaf.uv), size);
-        if (inwards == 0.0) point.position = leaf.origin + jet[0];
+        point.position = inwards == 0.0 ? leaf.origin + jet[0] : point.position;
         float scale = 1.0 / max(size, 1e-30);
-        vec3 du = scale * jet[1], dv = scale * jet[2];
+        vec3 du = scale * jet[1];
+        vec3 dv = scale * jet[2];
         vec3 normal = cross(du, dv);
         point.normal = direction_or(normal, point.normal);
         bool is_sure = dot(normal, normal) > 1e-8 * (dot(du, du) + dot(dv, dv));
-        inwards = is_sure ? 2.0 : max(32.0 * inwards, 1.0 / 1024.0);
-    }
+        is_done = is_sure || inwards == 1.0;
+        inwards = is_done ? inwards : max(32.0 * inwards, 1.0 / 1024.0);
+    } while (!is_done);
     return point;
 }
 

@@ -11,13 +11,13 @@ use std::f64::consts::TAU;
 use glam::DVec2;
 
 use super::subdivision::{self, Blend, Fit, Level, Patch, Scheme, Star, Stencils, is_infinite, is_semi_sharp};
-use super::{Input, Tables};
+use super::tables::{Channel, Input, Tables};
 use crate::Result;
 
 /// What a triangle's centre weighs in an edge point under `smoothtriangles`, in place of a quarter.
 const SMOOTH_TRIANGLE_WEIGHT: f64 = 0.47;
 
-pub(super) fn build(input: Input) -> Result<Tables> {
+pub(super) fn build(input: Input) -> Result<(Tables, Vec<Channel>)> {
     subdivision::build::<CatmullClark>(input)
 }
 
@@ -88,7 +88,7 @@ impl Scheme for CatmullClark {
     }
 
     fn bezier(level: &Level, face: u32) -> Vec<Blend> {
-        let Patch { points, sharpness: [bottom, right, top, left] } = net(level, face);
+        let Patch { points, sharpness: [bottom, right, top, left], .. } = net(level, face);
         let to_bezier = |start: f32, end: f32| {
             let first = if is_infinite(start) { [0.0, 6.0, 0.0, 0.0] } else { [1.0, 4.0, 1.0, 0.0] };
             let last = if is_infinite(end) { [0.0, 0.0, 6.0, 0.0] } else { [0.0, 1.0, 4.0, 1.0] };
@@ -109,7 +109,8 @@ impl Scheme for CatmullClark {
     }
 
     fn cap(_: &Level, _: u32, bezier: Vec<Blend>, stencils: &mut Stencils) -> Patch {
-        Patch { points: std::array::from_fn(|i| stencils.push_shared(bezier[i].clone())), sharpness: [-1.0; 4] }
+        let points = std::array::from_fn(|i| stencils.push_shared(bezier[i].clone()));
+        Patch { points, sharpness: [-1.0; 4], holds_limit: [false; 2] }
     }
 }
 
@@ -137,5 +138,5 @@ fn net(level: &Level, face: u32) -> Patch {
             points[place] = level.point(at.unwrap_or(corner));
         }
     }
-    Patch { points, sharpness: [0, 1, 2, 3].map(|side| level.sharpness(first + side)) }
+    Patch { points, sharpness: [0, 1, 2, 3].map(|side| level.sharpness(first + side)), holds_limit: [false; 2] }
 }

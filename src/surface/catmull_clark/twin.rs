@@ -61,8 +61,6 @@ fn basis(t: f64, start: f64, end: f64) -> [DVec4; 2] {
 }
 
 impl Quadtree for CatmullClark {
-    const PATCH_VECTORS: u32 = 5;
-
     fn enter_child(uv: DVec2) -> (u32, DVec2) {
         let near = 2.0 * uv.min(1.0 - uv);
         match (uv.x >= 0.5, uv.y >= 0.5) {
@@ -78,9 +76,16 @@ impl Quadtree for CatmullClark {
     }
 
     fn patch_point(twin: &Twin, leaf: &Leaf, uv: DVec2) -> PatchPoint {
-        let sharpness = twin.floats(leaf.address + 4);
+        let sharpness = leaf.sharpness(twin);
         let ([u, du], [v, dv]) = (basis(uv.x, sharpness.w, sharpness.y), basis(uv.y, sharpness.x, sharpness.z));
-        let net = [0, 1, 2, 3].map(|row| twin.vector(leaf.address + row).map(|point| twin.point(leaf.block + point)));
+        let mut net = [0, 4, 8, 12].map(|row| [0, 1, 2, 3].map(|column| twin.point(leaf.index(twin, row + column))));
+        let at_corner = [DVec4::new(1.0, 4.0, 1.0, 0.0), DVec4::new(0.0, 1.0, 4.0, 1.0)];
+        for ((is_limit, weights), i) in leaf.holds_limit().into_iter().zip(at_corner).zip([0, 3]) {
+            if is_limit {
+                let corner: DVec3 = (0..16).map(|j| weights[j % 4] * weights[j / 4] * net[j / 4][j % 4]).sum();
+                net[i][i] += 36.0 * net[i][i] - corner;
+            }
+        }
         let anchor = net[1][1];
         let sum =
             |u: DVec4, v: DVec4| (0..16).map(|i| u[i % 4] * v[i / 4] * (net[i / 4][i % 4] - anchor)).sum::<DVec3>();

@@ -112,7 +112,8 @@ pub(super) fn build(input: Input) -> Result<Tables> {
         }
     }
 
-    let counts = [mesh.face_count(), fan_records.len(), links.len(), polygons.len(), spokes.len()];
+    let hubs = if spokes.is_empty() { 0 } else { polygons.len() };
+    let counts = [mesh.face_count(), fan_records.len(), links.len() + hubs, polygons.len() + spokes.len()];
     tables.steps = counts.into_iter().take_while(|&count| count > 0).map(|count| count as u32).collect();
     let starts = [links.into_flattened(), fan_records, polygons, spokes].map(|list| tables.push_vectors(list));
     tables.words[4 * HEADER..][..4].copy_from_slice(&starts);

@@ -100,7 +100,16 @@ impl SideEnd {
 
 pub(in crate::surface) fn deform(twin: &mut Twin, step: usize, item: u32) {
     let lists = Layout::load(twin);
-    [find_face_mean, find_fan_frame, find_patch_corner, find_centre, find_spoke][step](twin, lists, item);
+    let corners = (lists.fans - lists.corners) / 2;
+    let polygons = lists.spokes - lists.polygons;
+    match step {
+        0 => find_face_mean(twin, lists, item),
+        1 => find_fan_frame(twin, lists, item),
+        2 if item < corners => find_patch_corner(twin, lists, item),
+        2 => find_hub(twin, lists, item - corners),
+        _ if item < polygons => find_centre(twin, lists, item),
+        _ => find_spoke(twin, lists, item - polygons),
+    }
 }
 
 fn find_face_mean(twin: &mut Twin, lists: Layout, face: u32) {
@@ -168,20 +177,28 @@ fn find_patch_corner(twin: &mut Twin, lists: Layout, corner: u32) {
 }
 
 fn find_centre(twin: &mut Twin, lists: Layout, polygon: u32) {
+    let [first, sides, _, centre] = twin.vector(FACES + twin.vector(lists.polygons + polygon)[0]);
+    if sides as usize <= MAX_POLYGON_SIDES {
+        let corners = (first..first + sides).map(|corner| PatchCorner::load(twin, lists.corner_points + 4 * corner));
+        let sum: DVec3 = corners.map(|corner| corner.point + (corner.faces[0] + corner.faces[1]) / 2.0).sum();
+        twin.store(centre, sum / f64::from(sides), 0.0);
+    }
+}
+
+fn find_hub(twin: &mut Twin, lists: Layout, polygon: u32) {
     let [face, first_spoke, ..] = twin.vector(lists.polygons + polygon);
     let [first, sides, _, centre] = twin.vector(FACES + face);
-    let corners: Vec<_> = (0..sides).map(|i| PatchCorner::load(twin, lists.corner_points + 4 * (first + i))).collect();
-    let n = f64::from(sides);
     if sides as usize <= MAX_POLYGON_SIDES {
-        let sum: DVec3 = corners.iter().map(|corner| corner.point + (corner.faces[0] + corner.faces[1]) / 2.0).sum();
-        return twin.store(centre, sum / n, 0.0);
+        return;
     }
+    let n = f64::from(sides);
     let mean = twin.point(lists.face_means + face);
-    let moment = |(corner, spoke): (&PatchCorner, u32)| {
-        let direction = twin.floats(lists.spokes + spoke).zw();
-        weighted(corner.point - mean, DVec3::new(1.0, direction.x, direction.y) / n)
+    let moment = |i: u32| {
+        let point = twin.point(lists.fan_points + 3 * lists.links(twin, first + i).fan);
+        let direction = twin.floats(lists.spokes + first_spoke + i).zw();
+        weighted(point - mean, DVec3::new(1.0, direction.x, direction.y) / n)
     };
-    let moments: DMat3 = corners.iter().zip(first_spoke..).map(moment).sum();
+    let moments: DMat3 = (0..sides).map(moment).sum();
     twin.store(centre, mean + moments.x_axis * 5.0 / (n + 5.0), 0.0);
     twin.store(centre + 1, moments.y_axis * 2.0 / 3.0, 0.0);
     twin.store(centre + 2, moments.z_axis * 2.0 / 3.0, 0.0);

@@ -10,7 +10,7 @@
 //! | 9 to 11 | where the side that arrives goes on |
 //!
 //! Beyond an infinite crease they are mirror images, under which the smooth rules give the sharp ones. A cap has four
-//! more points, which replace the Bézier points at corner 0; a regular patch has `NONE` there.
+//! more vectors, which move the Bézier points at corner 0; a regular patch repeats its first point there.
 
 #[cfg(test)]
 pub(super) mod twin;
@@ -19,11 +19,11 @@ use std::f64::consts::TAU;
 
 use glam::DVec2;
 
-use super::subdivision::{self, Blend, Fit, Level, NONE, Patch, Scheme, Star, Stencils};
-use super::{Input, Tables};
+use super::subdivision::{self, Blend, Fit, Level, Patch, Scheme, Star, Stencils};
+use super::tables::{Channel, Input, Tables};
 use crate::{Error, Result};
 
-pub(super) fn build(input: Input) -> Result<Tables> {
+pub(super) fn build(input: Input) -> Result<(Tables, Vec<Channel>)> {
     match input.mesh.faces().enumerate().find(|(_, face)| face.len() != 3) {
         Some((index, face)) => Err(Error::Unsupported(format!(
             "face {index} has {} sides, and `loop` takes only triangles; use `catmull-clark`",
@@ -78,11 +78,13 @@ impl Scheme for Loop {
     }
 
     fn patch(level: &Level, face: u32, stencils: &mut Stencils) -> Patch {
-        let mut points = [NONE; 16];
+        let mut points = [0; 16];
         for (point, blend) in points.iter_mut().zip(net(level, face)) {
             *point = stencils.push_shared(blend);
         }
-        Patch { points, sharpness: [0.0; 4] }
+        let first = points[0];
+        points[12..].fill(first);
+        Patch { points, sharpness: [0.0; 4], holds_limit: [false; 2] }
     }
 
     /// Five points a corner: its own, the next on its two sides, the inner one, and the middle of the side that leaves.
@@ -116,11 +118,10 @@ impl Scheme for Loop {
 
     fn cap(level: &Level, face: u32, bezier: Vec<Blend>, stencils: &mut Stencils) -> Patch {
         let mut patch = Self::patch(level, face, stencils);
-        for (point, blend) in patch.points[12..].iter_mut().zip(bezier) {
-            *point = stencils.push_shared(blend);
+        let moves = bezier.into_iter().zip(Self::bezier(level, face)).map(|(fitted, regular)| fitted - regular);
+        for (point, blend) in patch.points[12..].iter_mut().zip(moves) {
+            *point = stencils.push(blend);
         }
-        // These two shape only points that are replaced, so they need not be stored.
-        (patch.points[6], patch.points[9]) = (patch.points[12], patch.points[12]);
         patch
     }
 }

@@ -4,7 +4,6 @@ use glam::{DMat3, DVec2, DVec3};
 
 use super::Loop;
 use crate::surface::point::{FacePoint, SurfacePoint};
-use crate::surface::subdivision::NONE;
 use crate::surface::subdivision::twin::{Leaf, PatchPoint, Quadtree, evaluate_node, root_node};
 use crate::surface::twin::Twin;
 
@@ -34,8 +33,6 @@ fn corner_slopes([own, next, previous, inner, middle]: [DVec3; 5], [a, b, c]: [f
 }
 
 impl Quadtree for Loop {
-    const PATCH_VECTORS: u32 = 4;
-
     fn enter_child(uv: DVec2) -> (u32, DVec2) {
         let rest = 1.0 - uv.x - uv.y;
         match () {
@@ -51,16 +48,16 @@ impl Quadtree for Loop {
     }
 
     fn patch_point(twin: &Twin, leaf: &Leaf, uv: DVec2) -> PatchPoint {
-        let index = |i: usize| twin.word(4 * leaf.address + i as u32);
-        let anchor = twin.point(leaf.block + index(0));
-        let p = |i: usize| twin.point(leaf.block + index(i)) - anchor;
+        let index = |i: usize| leaf.index(twin, i as u32);
+        let anchor = twin.point(index(0));
+        let p = |i: usize| twin.point(index(i)) - anchor;
         let coordinates = [1.0 - uv.x - uv.y, uv.x, uv.y];
         let mut slopes = [DVec3::ZERO; 3];
         for i in 0..3 {
             let turned @ [_, next, previous] = [i, (i + 1) % 3, (i + 2) % 3];
             let mut points = corner_points(p(i), [next, previous, 3 + previous, 6 + i, 9 + i, 3 + i].map(p));
-            if i == 0 && index(12) != NONE {
-                points[..4].copy_from_slice(&[12, 13, 14, 15].map(p));
+            if i == 0 && index(12) != index(13) {
+                points.iter_mut().zip(12..16).for_each(|(point, i)| *point += twin.point(index(i)));
             }
             for (corner, slope) in turned.into_iter().zip(corner_slopes(points, turned.map(|k| coordinates[k]))) {
                 slopes[corner] += slope;

@@ -26,6 +26,8 @@ pub(super) struct Cage<'a> {
     /// Edges that do not have one face on either side.
     is_cut: Vec<bool>,
     fans: Fans,
+    /// Vertices with more than one fan.
+    is_split: Vec<bool>,
 }
 
 impl<'a> Cage<'a> {
@@ -44,7 +46,9 @@ impl<'a> Cage<'a> {
         }
         let is_cut: Vec<_> = (0..topology.edge_count()).map(|edge| !joins_two_faces(topology, edge)).collect();
         let fans = Fans::new(mesh, topology, |side| !is_cut[topology.edge(side) as usize]);
-        Self { input, edges: (0..topology.edge_count()).map(sharpness).collect(), vertices, is_cut, fans }
+        let mut is_split = vec![false; mesh.positions.len()];
+        fans.split_vertices().into_iter().for_each(|vertex| is_split[vertex as usize] = true);
+        Self { input, edges: (0..topology.edge_count()).map(sharpness).collect(), vertices, is_cut, fans, is_split }
     }
 
     /// For when no patch can hold a semi-sharp crease, whose cost then doubles with each unit of sharpness. If that is
@@ -82,7 +86,7 @@ impl<'a> Cage<'a> {
             smooth_triangles: mesh.tags.smooth_triangles,
         };
         for fans in self.fans.by_vertex() {
-            let vertex = Vertex { point: fans[0].vertex, sharpness: self.vertex_sharpness(fans) };
+            let vertex = Vertex { point: fans[0].vertex, sharpness: self.vertex_sharpness(fans), has_one_rule: true };
             for corners in fans.iter().map(|fan| self.fans.corners(fan)) {
                 corners.iter().for_each(|&corner| level.corners[corner as usize].vertex = level.vertices.len() as u32);
                 level.vertices.push(vertex);
@@ -131,6 +135,18 @@ impl<'a> Cage<'a> {
             tables.hard_vertices.extend(is_hard.then_some(vertex));
         }
         tables.vertex_feature_depths = unless_all_zero(vertex_depths);
+    }
+
+    /// Whether the faces at a vertex form one disc, or one half of a disc between two boundary edges.
+    pub fn is_manifold(&self, vertex: u32) -> bool {
+        let topology = self.input.topology;
+        let corners = topology.vertex_corners(vertex);
+        let is_plain = |side: u32| {
+            let edge = topology.edge(side);
+            !self.is_cut[edge as usize] || topology.edge_sides(edge).len() == 1
+        };
+        !self.is_split[vertex as usize]
+            && corners.iter().all(|&side| is_plain(side) && is_plain(topology.previous(side)))
     }
 
     /// The sharpness of the vertex that `fans` lie round. The corner of a boundary may be pinned, and a vertex that is

@@ -15,7 +15,7 @@ use glam::DVec2;
 use super::level::{Level, Star};
 use super::refine::refine;
 use super::sharpness::Rule;
-use super::stencils::{Blend, SHORT, Stencils};
+use super::stencils::{Blend, Stencils};
 use super::{Patch, Scheme};
 
 /// The limit of a dart has no closed form, but after this many levels the smooth formula is right to 1e-6 of a face.
@@ -38,6 +38,8 @@ pub(super) fn contraction<S: Scheme>(star: &Star) -> f64 {
     match sharp[..] {
         [] if star.sharpness > 0.0 => S::eigenvalue(0.0),
         [] if valence == 2 => 0.5,
+        // The mode of 1/4 is a parabola here, which a bicubic follows. A cube's caps were measured to keep 0.15.
+        [] if valence == 3 && S::SIDES == 4 => 0.2,
         [] if valence == 3 => 0.25,
         [] => S::eigenvalue(2.0 * TAU / valence as f64).max(0.25),
         [first, ..] => {
@@ -54,10 +56,10 @@ pub(super) fn caps<S: Scheme>(level: &Level, star: &Star, stencils: &mut Stencil
     let limit = limit::<S>(level, star, stencils);
     let apex = Blend::point(stencils.push(limit));
     let is_smooth = star.sharpness == 0.0 && star.sharp_spokes().next().is_none() && faces.len() > 2;
-    let tangents = is_smooth.then(|| [0.0, PI / 2.0].map(|angle| stencils.push(S::tangent(level, star, angle))));
+    let tangent_end = |angle: f64| stencils.push(apex.clone() + S::tangent(level, star, angle));
+    let tangent_ends = is_smooth.then(|| [0.0, PI / 2.0].map(tangent_end));
 
-    // The next level is only a way to the limit, and is substituted away again.
-    let first_finer = stencils.derived().end;
+    // The next level is only a way to the limit. No patch reads its points, so they are not stored.
     let finer = refine::<S>(level, &faces, stencils);
     let mut caps = Vec::with_capacity(faces.len());
     for (sector, &face) in faces.iter().enumerate() {
@@ -65,14 +67,13 @@ pub(super) fn caps<S: Scheme>(level: &Level, star: &Star, stencils: &mut Stencil
         let mut bezier = S::bezier(level, face);
         bezier[0] = apex.clone();
         for (index, fit) in S::FITS.iter().enumerate() {
-            bezier[fit.control_point] = match tangents {
+            bezier[fit.control_point] = match tangent_ends {
                 Some([x, y]) if index < 2 => {
                     let (sin, cos) = (TAU * ((sector + index) % faces.len()) as f64 / faces.len() as f64).sin_cos();
-                    apex.clone() + [(x, cos), (y, sin)].into()
+                    apex.clone() * (1.0 - cos - sin) + [(x, cos), (y, sin)].into()
                 }
                 _ => {
                     let goal = evaluate::<S>(&S::bezier(&finer.level, children[fit.child]), fit.child_uv);
-                    let goal = stencils.substitute(goal, first_finer, SHORT);
                     bezier[fit.control_point] = Blend::default();
                     (goal - evaluate::<S>(&bezier, fit.uv)) * S::bernstein(fit.uv)[fit.control_point].recip()
                 }
@@ -95,15 +96,16 @@ fn limit<S: Scheme>(level: &Level, star: &Star, stencils: &Stencils) -> Blend {
         Rule::Crease([a, b]) => [(star.point, 4.0 / 6.0), (a, 1.0 / 6.0), (b, 1.0 / 6.0)].into(),
         Rule::Smooth if star.sharp_spokes().next().is_none() => S::smooth_limit(level, star),
         Rule::Smooth => {
-            let first = stencils.derived().end;
-            let (mut level, mut star, mut scratch) = (level.clone(), star.clone(), Stencils::new(first));
+            let mut scratch = Stencils::one_step(stencils.derived().end);
+            let mut level = level.clone();
+            let mut star = star.clone();
             for _ in 0..DART_LEVELS {
                 let faces: Vec<_> = star.corners.iter().map(|&corner| level.face(corner)).collect();
                 let finer = refine::<S>(&level, &faces, &mut scratch);
                 star = finer.level.star(finer.corner(star.corners[0]));
                 level = finer.level;
             }
-            scratch.substitute(S::smooth_limit(&level, &star), first, usize::MAX)
+            scratch.over_inputs(S::smooth_limit(&level, &star))
         }
     }
 }

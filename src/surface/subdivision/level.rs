@@ -9,7 +9,7 @@ use std::ops::Range;
 use crate::mesh::INFINITELY_SHARP;
 
 /// No corner, face or point.
-pub(in crate::surface) const NONE: u32 = u32::MAX;
+pub(super) const NONE: u32 = u32::MAX;
 
 /// A corner of a face, and the side that leaves it.
 #[derive(Clone, Copy, Debug)]
@@ -27,6 +27,8 @@ pub(super) struct Corner {
 pub(super) struct Vertex {
     pub point: u32,
     pub sharpness: f32,
+    /// It is a vertex of the cage, and no sharpness has run out at it, so every level has moved it by the same rule.
+    pub has_one_rule: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -156,7 +158,7 @@ impl Level {
 
     /// The star of the vertex of `corner`, in the order of [`Level::fan`].
     pub(super) fn star(&self, corner: u32) -> Star {
-        let Vertex { point, sharpness } = self.vertices[self.vertex(corner)];
+        let Vertex { point, sharpness, .. } = self.vertices[self.vertex(corner)];
         let spoke = |side: u32, far_corner: u32, near_half: usize| {
             let Corner { sharpness, halves, .. } = self.corners[side as usize];
             Spoke { point: self.point(far_corner), sharpness, next_sharpness: halves[near_half] }

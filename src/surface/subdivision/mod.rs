@@ -11,19 +11,22 @@
 //! vertex, so its faces share them; they are stored relative to it, so that small patches keep their precision. Its
 //! stencils and patches, the *plan*, depend only on valence and sharpness, and are shared by all such vertices.
 //!
-//! **Animation.** Every point beyond the cage's is a short weighted sum of points of the level above, so the tables
-//! depend on topology alone and `surface_deform` takes about one step a level.
+//! **Animation.** Every point beyond the cage's is a short weighted sum of earlier ones, so the tables depend on
+//! topology alone. `surface_deform` takes two steps on most cages of quads, three where there are triangles, and never
+//! more than four: up to three for the *loose* points outside the towers, and one for all rings of all towers.
 //!
-//! **Accuracy.** The surface is exact outside the caps. On a cage with n irregular corners, those lie deep enough to
-//! stray by about `1e-5 √n` of a face's size, and never more than 2e-3, where the cage bends strongly. Faces shrink
-//! against the model at about that rate, while the memory for another ring grows with n.
+//! **Accuracy.** The surface is exact outside the caps, but for very large cages; see [`Accuracy`].
 
+mod accuracy;
 mod cage;
 mod cap;
+mod jobs;
 mod layout;
 mod level;
 mod refine;
 mod sharpness;
+#[cfg(test)]
+mod size_tests;
 mod stencils;
 #[cfg(test)]
 mod tests;
@@ -31,20 +34,29 @@ mod tower;
 #[cfg(test)]
 pub(super) mod twin;
 #[cfg(test)]
+mod uv_tests;
+mod uvs;
+#[cfg(test)]
 mod witness;
 
-use glam::DVec2;
+use std::panic::resume_unwind;
+
+use glam::{DVec2, Vec2};
 use rustc_hash::FxHashMap;
 
+use accuracy::Accuracy;
 use cage::Cage;
 pub(super) use cap::Fit;
 use layout::{Layout, ROOTS, StoredPlan, Tower};
-pub(super) use level::{Level, NONE, Star, is_infinite, is_semi_sharp};
+use level::NONE;
+pub(super) use level::{Level, Star, is_infinite, is_semi_sharp};
 pub(super) use stencils::{Blend, Stencils};
 use tower::{Plan, Shape};
+use uvs::UvCage;
 
-use super::{Input, Tables};
-use crate::Result;
+use super::tables::{Channel, Input, Tables};
+use crate::error::Result;
+use crate::mesh::LinearUvs;
 
 /// What differs between the schemes. Where a rule takes `centre`, that gives the centre of a corner's face.
 pub(super) trait Scheme {
@@ -79,17 +91,46 @@ pub(super) struct Patch {
     pub points: [u32; 16],
     /// For quads only.
     pub sharpness: [f32; 4],
+    /// For quads only: corner 0 or corner 2 is irregular. The first or the last point is then its limit, which the
+    /// patch is bent to reach.
+    pub holds_limit: [bool; 2],
 }
 
-pub(super) fn build<S: Scheme>(input: Input) -> Result<Tables> {
+/// The tables of the surface, and those of its smooth UVs.
+pub(super) fn build<S: Scheme>(input: Input) -> Result<(Tables, Vec<Channel>)> {
     let mut cage = Cage::new(input);
     if S::SIDES == 3 || input.mesh.tags.chaikin {
         cage.limit_crease_cost();
     }
     let level = cage.level();
-    let mut tables = Builder::tables::<S>(&level, input.mesh.positions.len() as u32)?;
-    cage.describe(&level, &mut tables);
-    Ok(tables)
+    let accuracy = Accuracy::of::<S>(&level);
+    if accuracy.skips_smooth_towers {
+        log::warn!(
+            "the cage has too many irregular vertices to follow; near them the surface may be off by {}% of a face",
+            100.0 * accuracy::ERROR_WITHOUT_TOWERS
+        );
+    }
+    // With the same accuracy, UVs get the same caps as positions wherever no seam is near, and slide along with them.
+    let channel = |uvs: &[Vec2]| {
+        if uvs.is_empty() {
+            return Ok(Channel::default());
+        }
+        let UvCage { level, values } = UvCage::new(&cage, &level, uvs, input.mesh.linear_uvs);
+        let tables = Builder::tables::<S>(&level, values.len() as u32, accuracy)?;
+        Ok(Channel { values, corners: level.corners.iter().map(|corner| corner.vertex).collect(), tables })
+    };
+    let mut uv_sets = match input.mesh.linear_uvs {
+        LinearUvs::All => Vec::new(),
+        _ => vec![&input.mesh.uvs, &input.mesh.second_uvs],
+    };
+    while uv_sets.pop_if(|uvs| uvs.is_empty()).is_some() {}
+    std::thread::scope(|scope| {
+        let threads: Vec<_> = uv_sets.into_iter().map(|uvs| scope.spawn(|| channel(uvs))).collect();
+        let mut tables = Builder::tables::<S>(&level, input.mesh.positions.len() as u32, accuracy)?;
+        cage.describe(&level, &mut tables);
+        let channels = threads.into_iter().map(|thread| thread.join().unwrap_or_else(|panic| resume_unwind(panic)));
+        Ok((tables, channels.collect::<Result<_>>()?))
+    })
 }
 
 /// Grows the quadtrees of all faces together, one level at a time.
@@ -97,22 +138,19 @@ struct Builder {
     layout: Layout,
     /// The cage's points and those of the levels above the towers.
     stencils: Stencils,
-    /// For caps, in sizes of a face of the cage.
-    tolerance: f64,
+    accuracy: Accuracy,
     plan_of_shape: FxHashMap<Shape, usize>,
     plans: Vec<StoredPlan>,
     towers: Vec<Tower>,
 }
 
 impl Builder {
-    fn tables<S: Scheme>(cage: &Level, vertices: u32) -> Result<Tables> {
+    fn tables<S: Scheme>(cage: &Level, vertices: u32, accuracy: Accuracy) -> Result<Tables> {
         let mut slots: Vec<_> = (ROOTS..).take(cage.face_count()).collect();
-        let mut is_regular = regular_vertices::<S>(cage, &slots);
-        let irregular_corners = cage.corners.iter().filter(|corner| !is_regular[corner.vertex as usize]).count();
         let mut builder = Self {
             layout: Layout::new(cage.face_count(), vertices),
-            stencils: Stencils::new(vertices),
-            tolerance: (1e-5 * (irregular_corners as f64).sqrt()).min(2e-3),
+            stencils: Stencils::loose(vertices),
+            accuracy,
             plan_of_shape: FxHashMap::default(),
             plans: Vec::new(),
             towers: Vec::new(),
@@ -121,11 +159,11 @@ impl Builder {
         let mut finer = None;
         for depth in 0.. {
             let level = finer.as_ref().unwrap_or(cage);
+            let kinds = vertex_kinds::<S>(level, &slots, depth > 0 && accuracy.skips_smooth_towers);
             if depth > 0 {
-                is_regular = regular_vertices::<S>(level, &slots);
-                builder.add_towers::<S>(level, depth, &is_regular, &mut slots);
+                builder.add_towers::<S>(level, depth, &kinds, &mut slots);
             }
-            let irregular = builder.add_patches::<S>(level, &is_regular, &slots);
+            let irregular = builder.add_patches::<S>(level, &kinds, &slots);
             builder.layout.check_size()?;
             if irregular.is_empty() {
                 break;
@@ -133,44 +171,63 @@ impl Builder {
             let (children, child_slots) = builder.split::<S>(level, &irregular, &slots);
             (finer, slots) = (Some(children), child_slots);
         }
-        builder.finish()
+        builder.layout.finish(&builder.stencils, &builder.plans, &builder.towers)
     }
 
     /// Gives each isolated irregular vertex a tower, which takes the slots of its faces.
-    fn add_towers<S: Scheme>(&mut self, level: &Level, depth: u32, is_regular: &[bool], slots: &mut [u32]) {
-        let mut is_done = is_regular.to_vec();
+    fn add_towers<S: Scheme>(&mut self, level: &Level, depth: u32, kinds: &[VertexKind], slots: &mut [u32]) {
+        let mut is_done: Vec<_> = kinds.iter().map(|&kind| kind != VertexKind::Irregular).collect();
         for face in 0..level.face_count() {
             let corner = level.face_starts[face];
             if slots[face] == NONE || std::mem::replace(&mut is_done[level.vertex(corner)], true) {
                 continue;
             }
             let mut star = level.star(corner);
-            // This also tells that the vertex was one on the level above, where alone it would be corner 0 throughout.
+            // Only corners 1 and up are looked at. An irregular vertex that was made on this level is one of those in
+            // its own faces, so it fails the test and waits a level. All others are corner 0, as a tower needs.
             let is_alone = |&corner: &u32| {
-                level.face_corners(level.face(corner)).skip(1).all(|other| is_regular[level.vertex(other)])
+                let mut others = level.face_corners(level.face(corner)).skip(1);
+                others.all(|other| kinds[level.vertex(other)] == VertexKind::Regular)
             };
             if !star.corners.iter().all(is_alone) || !sharpness::decays_evenly(level, &star) {
                 continue;
             }
-            let plan = *self.plan_of_shape.entry(Shape::of(&mut star, depth)).or_insert_with_key(|shape| {
-                self.plans.push(self.layout.plan::<S>(Plan::new::<S>(shape, self.tolerance)));
+            let plan = *self.plan_of_shape.entry(Shape::of(level, &mut star, depth)).or_insert_with_key(|shape| {
+                self.plans.push(self.layout.plan(Plan::new::<S>(shape, self.accuracy.cap_tolerance)));
                 self.plans.len() - 1
             });
             let take_slot = |&corner: &u32| std::mem::replace(&mut slots[level.face(corner) as usize], NONE);
             let slots = star.corners.iter().map(take_slot).collect();
-            self.towers.push(Tower { plan, sources: self.plans[plan].plan.sources(level, &star), slots });
+            let sources = self.plans[plan].plan.sources(level, &star, &mut self.stencils);
+            self.towers.push(Tower { plan, sources, slots });
         }
     }
 
-    /// Makes patches of the regular faces that have a slot, and returns the others.
-    fn add_patches<S: Scheme>(&mut self, level: &Level, is_regular: &[bool], slots: &[u32]) -> Vec<u32> {
+    /// Makes patches of the faces that have a slot and no irregular corner, and returns those that have both.
+    fn add_patches<S: Scheme>(&mut self, level: &Level, kinds: &[VertexKind], slots: &[u32]) -> Vec<u32> {
         let mut irregular = Vec::new();
+        let mut limits = vec![NONE; kinds.len()];
         for (face, &slot) in (0..).zip(slots).filter(|&(_, &slot)| slot != NONE) {
-            if level.face_corners(face).all(|corner| is_regular[level.vertex(corner)]) {
-                self.layout.patch::<S>(slot, &S::patch(level, face, &mut self.stencils));
-            } else {
+            let corners = level.face_corners(face);
+            if corners.clone().any(|corner| kinds[level.vertex(corner)] == VertexKind::Irregular) {
                 irregular.push(face);
+                continue;
             }
+            self.stencils.start_group();
+            let mut patch = S::patch(level, face, &mut self.stencils);
+            // Corners 1 and 3 split edges of the level above, so if they are smooth they are regular.
+            for (end, corner) in [corners.start, corners.start + 2].into_iter().enumerate() {
+                let vertex = level.vertex(corner);
+                if kinds[vertex] == VertexKind::Approximated {
+                    if limits[vertex] == NONE {
+                        self.stencils.start_group();
+                        limits[vertex] = self.stencils.push(S::smooth_limit(level, &level.star(corner)));
+                    }
+                    patch.points[15 * end] = limits[vertex];
+                    patch.holds_limit[end] = true;
+                }
+            }
+            self.layout.patch(slot, patch);
         }
         irregular
     }
@@ -185,27 +242,33 @@ impl Builder {
         }
         (finer.level, child_slots)
     }
-
-    fn finish(mut self) -> Result<Tables> {
-        self.layout.loose_points(&self.stencils)?;
-        for tower in &self.towers {
-            let step = tower.sources.iter().map(|&source| self.stencils.depth(source)).max().unwrap_or(0);
-            self.layout.tower(tower, &self.plans[tower.plan], step)?;
-        }
-        self.layout.finish()
-    }
 }
 
-/// For each vertex of the faces that have a slot, whether it is regular.
-fn regular_vertices<S: Scheme>(level: &Level, slots: &[u32]) -> Vec<bool> {
+#[derive(Clone, Copy, PartialEq)]
+enum VertexKind {
+    /// Its faces can be patches.
+    Regular,
+    /// Smooth but not regular. Its faces become patches all the same, which are bent to reach its limit.
+    Approximated,
+    /// Its faces must be split, or join a tower.
+    Irregular,
+}
+
+/// The kind of each vertex of the faces that have a slot. The other vertices count as irregular.
+fn vertex_kinds<S: Scheme>(level: &Level, slots: &[u32], may_approximate: bool) -> Vec<VertexKind> {
     let mut known = vec![None; level.vertices.len()];
     for corner in (0..level.corners.len() as u32).filter(|&corner| slots[level.face(corner) as usize] != NONE) {
-        known[level.vertex(corner)].get_or_insert_with(|| {
-            let star = level.star(corner);
-            star.corners.iter().all(|&corner| level.sides(corner) == S::SIDES)
-                && S::is_regular(&star)
-                && sharpness::decays_evenly(level, &star)
+        known[level.vertex(corner)].get_or_insert_with(|| match level.star(corner) {
+            star if is_regular::<S>(level, &star) => VertexKind::Regular,
+            star if may_approximate && accuracy::can_skip_tower(&star) => VertexKind::Approximated,
+            _ => VertexKind::Irregular,
         });
     }
-    known.into_iter().map(|known| known == Some(true)).collect()
+    known.into_iter().map(|known| known.unwrap_or(VertexKind::Irregular)).collect()
+}
+
+fn is_regular<S: Scheme>(level: &Level, star: &Star) -> bool {
+    star.corners.iter().all(|&corner| level.sides(corner) == S::SIDES)
+        && S::is_regular(star)
+        && sharpness::decays_evenly(level, star)
 }

@@ -4,6 +4,10 @@
 //! vertex of the parent level is corner 0 of all its faces. A triangle's middle child is its last, and has each
 //! corner opposite the parent's corner of the same number.
 
+use std::collections::hash_map::Entry;
+
+use rustc_hash::FxHashMap;
+
 use super::Scheme;
 use super::level::{Corner, Level, NONE, Vertex, is_semi_sharp};
 use super::sharpness::{apply_chaikin, decayed, decayed_among, edge_point, vertex_point};
@@ -85,44 +89,61 @@ impl NewVertices {
         new: &mut Vec<Vertex>,
         stencils: &mut Stencils,
     ) -> Self {
-        let mut add = |blend: Blend, sharpness: f32| {
-            new.push(Vertex { point: stencils.push(blend), sharpness });
-            (new.len() as u32 - 1, new[new.len() - 1].point)
+        let mut made = Self {
+            of_vertex: vec![NONE; parent.vertices.len()],
+            of_side: vec![NONE; parent.corners.len()],
+            of_face: vec![NONE; parent.face_count()],
         };
+        let mut add = |vertex: Vertex| {
+            new.push(vertex);
+            new.len() as u32 - 1
+        };
+        let plain = |point: u32| Vertex { point, sharpness: 0.0, has_one_rule: false };
         let mean = |face: u32| -> Blend {
             let corners = parent.face_corners(face);
             let weight = 1.0 / corners.len() as f64;
             corners.map(|corner| (parent.point(corner), weight)).collect()
         };
 
-        let mut centres = vec![(NONE, NONE); parent.face_count()];
-        for face in corners.iter().map(|&corner| parent.face(corner)) {
-            if S::SIDES == 4 && centres[face as usize].0 == NONE {
-                centres[face as usize] = add(mean(face), 0.0);
+        let mut large_centres = FxHashMap::default();
+        for &corner in corners.iter().filter(|&&corner| parent.sides(corner) > SMALL_FACE) {
+            let face = parent.face(corner);
+            if let Entry::Vacant(entry) = large_centres.entry(face) {
+                stencils.start_group();
+                made.of_face[face as usize] = add(plain(*entry.insert(stencils.push(mean(face)))));
             }
         }
         let centre = |corner: u32| match parent.face(corner) {
             face if parent.sides(corner) <= SMALL_FACE => mean(face),
-            face => Blend::point(centres[face as usize].1),
+            face => Blend::point(large_centres[&face]),
         };
 
-        let mut of_side = vec![NONE; parent.corners.len()];
-        for side in corners.iter().flat_map(|&corner| [corner, parent.previous(corner)]) {
-            if of_side[side as usize] == NONE {
-                // A side without a twin is infinitely sharp, so it never asks for the smooth rule.
-                let twin = parent.twin(side).unwrap_or(side);
-                let (vertex, _) = add(edge_point(parent, side, || S::smooth_edge(parent, [side, twin], centre)), 0.0);
-                (of_side[side as usize], of_side[twin as usize]) = (vertex, vertex);
+        // A vertex's new point reads everything that those of its edges and faces do, so they are made together.
+        for &corner in vertices {
+            stencils.start_group();
+            let star = parent.star(corner);
+            let point = stencils.push(vertex_point(&star, || S::smooth_vertex(&star, centre)));
+            let has_one_rule = parent.vertices[parent.vertex(corner)].has_one_rule && !star.is_semi_sharp();
+            made.of_vertex[parent.vertex(corner)] =
+                add(Vertex { point, sharpness: decayed(star.sharpness), has_one_rule });
+            for &corner in &star.corners {
+                for side in [corner, parent.previous(corner)] {
+                    if made.of_side[side as usize] == NONE {
+                        // A side without a twin is infinitely sharp, so it never asks for the smooth rule.
+                        let twin = parent.twin(side).unwrap_or(side);
+                        let point = edge_point(parent, side, || S::smooth_edge(parent, [side, twin], centre));
+                        let vertex = add(plain(stencils.push(point)));
+                        made.of_side[side as usize] = vertex;
+                        made.of_side[twin as usize] = vertex;
+                    }
+                }
+                let face = parent.face(corner);
+                if S::SIDES == 4 && made.of_face[face as usize] == NONE {
+                    made.of_face[face as usize] = add(plain(stencils.push(mean(face))));
+                }
             }
         }
-
-        let mut of_vertex = vec![NONE; parent.vertices.len()];
-        for &corner in vertices {
-            let star = parent.star(corner);
-            let point = vertex_point(&star, || S::smooth_vertex(&star, centre));
-            of_vertex[parent.vertex(corner)] = add(point, decayed(star.sharpness)).0;
-        }
-        Self { of_vertex, of_side, of_face: centres.into_iter().map(|(vertex, _)| vertex).collect() }
+        made
     }
 }
 

@@ -1,15 +1,23 @@
-//! Points as weighted sums of earlier points.
+//! Points as weighted sums of earlier points, which a few steps can compute however many levels they span.
+//!
+//! A rule of subdivision reads the level above, so following the rules would take a step for each level. Instead, a
+//! point that would need too many steps takes over the stencils of its latest operands. Those stay short, because the
+//! rules are local. The exceptions are the *long* sums round a vertex of high valence or over a face of many sides:
+//! all their neighbours read them, so they are never taken over, but are computed early and from the inputs alone.
 
-use std::collections::BTreeMap;
 use std::iter::Sum;
-use std::ops::{Add, Mul, Sub};
+use std::ops::{Add, Mul, Range, Sub};
 
 use rustc_hash::FxHashMap;
 
-/// Longer sums are split, so that no invocation of the shader comes near a driver's limit on loops.
-const MAX_TERMS: usize = 1024;
-/// A sum of up to this many terms is cheaper to repeat than to wait a step for.
-pub(super) const SHORT: usize = 32;
+/// A rule with more terms is a long sum. The longest rule that every face has, the fit of a cap, has 34.
+const SHORT: usize = 40;
+/// A long sum is made in parts of this many terms, so that no invocation of the shader loops for long.
+const PART_TERMS: usize = 256;
+/// The points outside the towers take at most this many steps: two for a long sum, and one for what reads it.
+const LOOSE_STEPS: u8 = 3;
+/// Up to this many terms, searching for equal points is quicker than sorting.
+const SEARCHED_TERMS: usize = 128;
 
 /// A weighted sum of points, some of which may occur more than once.
 #[derive(Clone, Debug, Default)]
@@ -20,16 +28,31 @@ impl Blend {
         Self(vec![(point, 1.0)])
     }
 
-    /// Names each point once, the heaviest first, and leaves out those that cancel.
+    /// Names each point once, and leaves out those that cancel. Short sums keep their order, so that equal rules
+    /// give equal lists of weights wherever they are applied.
     fn terms(mut self) -> Vec<Term> {
-        self.0.sort_unstable_by_key(|&(point, _)| point);
-        let merge = |same: &[(u32, f64)]| {
-            let (sum, size) = same.iter().fold((0.0, 0.0), |(sum, size), &(_, w)| (sum + w, size + w.abs()));
-            (sum.abs() > 1e-7 * size).then_some(Term { point: same[0].0, weight: sum as f32 })
-        };
-        let mut terms: Vec<_> = self.0.chunk_by(|a, b| a.0 == b.0).filter_map(merge).collect();
-        terms.sort_by(|a, b| b.weight.total_cmp(&a.weight));
-        terms
+        struct Total {
+            point: u32,
+            sum: f64,
+            magnitude: f64,
+        }
+        let is_sorted = self.0.len() > SEARCHED_TERMS;
+        if is_sorted {
+            self.0.sort_unstable_by_key(|&(point, _)| point);
+        }
+        let mut totals = Vec::<Total>::with_capacity(self.0.len());
+        for (point, weight) in self.0 {
+            let first_candidate = if is_sorted { totals.len().saturating_sub(1) } else { 0 };
+            match totals[first_candidate..].iter_mut().find(|total| total.point == point) {
+                Some(total) => {
+                    total.sum += weight;
+                    total.magnitude += weight.abs();
+                }
+                None => totals.push(Total { point, sum: weight, magnitude: weight.abs() }),
+            }
+        }
+        let lasting = totals.iter().filter(|total| total.sum.abs() > 1e-7 * total.magnitude);
+        lasting.map(|total| Term { point: total.point, weight: total.sum as f32 }).collect()
     }
 }
 
@@ -80,22 +103,41 @@ pub(super) struct Term {
     pub weight: f32,
 }
 
-/// A growing list of points. The first few are inputs, and each of the others has a stencil over earlier ones.
+/// A growing list of points. The first few are inputs, and each of the others has a stencil over earlier ones. The
+/// weights of a stencil add up to 1, or in a tower to 0 for a vector.
 pub(in crate::surface) struct Stencils {
     inputs: u32,
+    /// The most steps that a point may take.
+    max_depth: u8,
     starts: Vec<usize>,
     terms: Vec<Term>,
-    depths: Vec<u16>,
+    depths: Vec<u8>,
+    group_starts: Vec<u32>,
     shared: FxHashMap<Vec<(u32, u32)>, u32>,
 }
 
 impl Stencils {
-    pub(super) fn new(inputs: u32) -> Self {
-        Self { inputs, starts: vec![0], terms: Vec::new(), depths: Vec::new(), shared: FxHashMap::default() }
+    /// For the points outside the towers, whose inputs are the cage's vertices.
+    pub(super) fn loose(inputs: u32) -> Self {
+        Self { max_depth: LOOSE_STEPS, ..Self::one_step(inputs) }
+    }
+
+    /// For the points of a tower. Long sums have no place in one step, so they get the depth 0 of an input, and it is
+    /// up to the caller to supply them.
+    pub(super) fn one_step(inputs: u32) -> Self {
+        Self {
+            inputs,
+            max_depth: 1,
+            starts: vec![0],
+            terms: Vec::new(),
+            depths: Vec::new(),
+            group_starts: Vec::new(),
+            shared: FxHashMap::default(),
+        }
     }
 
     /// The points that have a stencil.
-    pub(super) fn derived(&self) -> std::ops::Range<u32> {
+    pub(super) fn derived(&self) -> Range<u32> {
         self.inputs..self.inputs + self.depths.len() as u32
     }
 
@@ -105,8 +147,20 @@ impl Stencils {
     }
 
     /// How many steps must run before `point` can be loaded.
-    pub(super) fn depth(&self, point: u32) -> usize {
-        point.checked_sub(self.inputs).map_or(0, |index| self.depths[index as usize].into())
+    pub(super) fn depth(&self, point: u32) -> u8 {
+        point.checked_sub(self.inputs).map_or(0, |index| self.depths[index as usize])
+    }
+
+    /// Says that the next few points have most of their operands in common, so that one invocation should make them.
+    pub(super) fn start_group(&mut self) {
+        self.group_starts.push(self.derived().end);
+    }
+
+    /// The points that have a stencil, in groups. Some may be empty.
+    pub(super) fn groups(&self) -> impl Iterator<Item = Range<u32>> {
+        let starts = std::iter::once(self.inputs).chain(self.group_starts.iter().copied());
+        let ends = self.group_starts.iter().copied().chain([self.derived().end]);
+        starts.zip(ends).map(|(start, end)| start..end)
     }
 
     /// The point that equals `blend`.
@@ -120,7 +174,8 @@ impl Stencils {
         if let [Term { point, weight: 1.0 }] = terms[..] {
             return point;
         }
-        let key: Vec<_> = terms.iter().map(|term| (term.point, term.weight.to_bits())).collect();
+        let mut key: Vec<_> = terms.iter().map(|term| (term.point, term.weight.to_bits())).collect();
+        key.sort_unstable();
         if let Some(&point) = self.shared.get(&key) {
             return point;
         }
@@ -129,51 +184,74 @@ impl Stencils {
         point
     }
 
-    /// A new point in the same place as `point`.
+    /// A new point in the same place as `point`, which must have the depth 0.
     pub(super) fn copy(&mut self, point: u32) -> u32 {
         self.append(&[Term { point, weight: 1.0 }])
     }
 
-    /// Replaces the points from `first` on by their stencils, where those have at most `longest` terms.
-    pub(super) fn substitute(&self, blend: Blend, first: u32, longest: usize) -> Blend {
-        let (mut open, mut done) = (BTreeMap::new(), Vec::new());
-        let mut terms = blend.0;
-        loop {
-            for (point, weight) in terms.drain(..) {
-                if point >= first && self.terms(point).len() <= longest {
-                    *open.entry(point).or_insert(0.0) += weight;
-                } else {
-                    done.push((point, weight));
-                }
-            }
-            let Some((point, weight)) = open.pop_last() else { return Blend(done) };
-            terms.extend(self.terms(point).iter().map(|term| (term.point, weight * f64::from(term.weight))));
+    /// `blend` as a sum of inputs.
+    pub(super) fn over_inputs(&self, blend: Blend) -> Blend {
+        self.terms_over_inputs(blend.terms()).iter().map(|term| (term.point, term.weight.into())).collect()
+    }
+
+    fn terms_over_inputs(&self, mut terms: Vec<Term>) -> Vec<Term> {
+        while terms.iter().any(|term| term.point >= self.inputs) {
+            terms = self.substitute(&terms, |point| point >= self.inputs);
         }
+        terms
+    }
+
+    /// Replaces some operands by their stencils.
+    fn substitute(&self, terms: &[Term], is_replaced: impl Fn(u32) -> bool) -> Vec<Term> {
+        let mut sum = Vec::with_capacity(SEARCHED_TERMS);
+        for term in terms {
+            let weight = f64::from(term.weight);
+            if is_replaced(term.point) {
+                sum.extend(self.terms(term.point).iter().map(|inner| (inner.point, weight * f64::from(inner.weight))));
+            } else {
+                sum.push((term.point, weight));
+            }
+        }
+        Blend(sum).terms()
     }
 
     fn push_terms(&mut self, terms: Vec<Term>) -> u32 {
+        let is_too_late = |point: u32| self.depth(point) == self.max_depth;
         match terms[..] {
             [Term { point, weight: 1.0 }] => point,
-            _ if terms.len() <= MAX_TERMS => self.append(&terms),
-            _ => {
-                // Each part is made up to a total weight of 1, so that it is a point like any other.
-                let anchor = terms[0].point;
-                let mut whole = Blend::default();
-                for part in terms.chunks(MAX_TERMS - 1) {
-                    let part: Blend = part.iter().map(|term| (term.point, term.weight.into())).collect();
-                    let rest = 1.0 - part.0.iter().map(|(_, weight)| weight).sum::<f64>();
-                    whole.0.extend([(self.push(part + [(anchor, rest)].into()), 1.0), (anchor, -rest)]);
-                }
-                self.push(whole)
-            }
+            _ if terms.len() > SHORT => self.push_long(&self.terms_over_inputs(terms)),
+            _ if terms.iter().any(|term| is_too_late(term.point)) => self.append(&self.substitute(&terms, is_too_late)),
+            _ => self.append(&terms),
         }
+    }
+
+    /// Adds a long sum of inputs.
+    fn push_long(&mut self, terms: &[Term]) -> u32 {
+        if self.max_depth == 1 {
+            let point = self.append(terms);
+            self.depths[(point - self.inputs) as usize] = 0;
+            return point;
+        }
+        if terms.len() <= PART_TERMS {
+            return self.append(terms);
+        }
+        // Each part is made up to a total weight of 1, so that it is a point like any other.
+        let anchor = terms[0].point;
+        let mut whole = Blend::default();
+        for part in terms.chunks(PART_TERMS.max(terms.len().isqrt())) {
+            let part: Blend = part.iter().map(|term| (term.point, term.weight.into())).collect();
+            let rest = 1.0 - part.0.iter().map(|(_, weight)| weight).sum::<f64>();
+            let point = self.append(&(part + [(anchor, rest)].into()).terms());
+            whole.0.extend([(point, 1.0), (anchor, -rest)]);
+        }
+        self.append(&whole.terms())
     }
 
     fn append(&mut self, terms: &[Term]) -> u32 {
         let depth = terms.iter().map(|term| self.depth(term.point)).max().unwrap_or(0) + 1;
         self.terms.extend(terms);
         self.starts.push(self.terms.len());
-        self.depths.push(depth as u16);
+        self.depths.push(depth);
         self.derived().end - 1
     }
 }

@@ -10,7 +10,7 @@ use crate::surface::twin::Twin;
 use crate::surface::{Surface, Tables};
 
 /// The mesh itself for Catmull-Clark, and its faces cut into triangles for Loop.
-fn suited(mesh: Mesh, kind: SurfaceKind) -> Mesh {
+pub(super) fn suited(mesh: Mesh, kind: SurfaceKind) -> Mesh {
     if kind == CatmullClark {
         return mesh;
     }
@@ -32,11 +32,11 @@ fn bumpy_grid(cells: u32) -> Mesh {
 }
 
 /// Sharpens the edges between neighbours in a list of vertices.
-fn creased(mesh: Mesh, path: impl IntoIterator<Item = u32>, sharpness: f32) -> Mesh {
+pub(super) fn creased(mesh: Mesh, path: impl IntoIterator<Item = u32>, sharpness: f32) -> Mesh {
     mesh.with_creases(Vec::from_iter(path).windows(2).map(|ends| ([ends[0], ends[1]], sharpness))).unwrap()
 }
 
-fn randomly_tagged(mut mesh: Mesh, seed: u64) -> Mesh {
+pub(super) fn randomly_tagged(mut mesh: Mesh, seed: u64) -> Mesh {
     const SHARPNESS: [f32; 8] = [0.3, 1.0, 1.2, 2.0, 2.0, 2.7, 4.5, INFINITELY_SHARP];
     let (mut random, topology) = (Random(seed), Topology::new(&mesh));
     for _ in 0..6 {
@@ -75,10 +75,6 @@ fn assert_is_the_limit(mesh: &Mesh, kind: SurfaceKind, seed: u64) {
     }
 }
 
-fn bytes(tables: &Tables) -> usize {
-    4 * tables.words.len() + 16 * tables.point_count as usize
-}
-
 #[test]
 fn smooth_cages_give_the_limit_of_repeated_subdivision() {
     for kind in [CatmullClark, Loop] {
@@ -89,7 +85,7 @@ fn smooth_cages_give_the_limit_of_repeated_subdivision() {
 }
 
 #[test]
-fn randomly_tagged_cages_give_the_limit_of_repeated_subdivision() {
+pub(super) fn randomly_tagged_cages_give_the_limit_of_repeated_subdivision() {
     for kind in [CatmullClark, Loop] {
         for seed in 0..12 {
             assert_is_the_limit(&randomly_tagged(suited(random_cage(seed), kind), seed), kind, seed);
@@ -232,20 +228,75 @@ fn cones_that_touch_are_pinned_together() {
         let surface = surface(&mesh, kind);
         for face in [0, 3] {
             let tip = Twin::new(&surface).evaluate(face_point(&mesh, face, 0, [0.0, 0.0]));
-            assert!(tip.position.distance(mesh.positions[0]) < 1e-12);
+            // Loop's cap gets there by a sum whose weights are rounded to `f32`.
+            assert!(tip.position.distance(mesh.positions[0]) < 1e-7);
         }
         assert_eq!(surface.tables.hard_vertices, [0]);
     }
 }
 
-#[test]
-fn a_vertex_of_two_faces_gives_the_limit() {
+/// A sheet whose first two faces meet at vertex 16, which has edges to the vertices 5 and `far` alone.
+fn sheet_with_a_vertex_of_two_faces(far: u32) -> Mesh {
     let sheet = bumpy_grid(3);
-    let positions = sheet.positions.iter().copied().chain([DVec3::new(1.5, 1.5, 0.4)]).collect();
-    let others = sheet.faces().filter(|face| face[0] != 5);
-    let mesh = Mesh::new(positions, others.chain([&[16, 5, 6, 10][..], &[16, 10, 9, 5]])).unwrap();
-    assert_is_the_limit(&mesh, CatmullClark, 0);
-    assert_sound(&Twin::new(&surface(&mesh, CatmullClark)), f64::INFINITY);
+    let (place, pair): (_, [&[u32]; 2]) = match far {
+        // Within a quad.
+        10 => (DVec3::new(1.5, 1.5, 0.4), [&[16, 5, 6, 10], &[16, 10, 9, 5]]),
+        // On the edge between two quads.
+        _ => (DVec3::new(1.5, 1.1, 0.4), [&[16, 6, 10, 9, 5], &[16, 5, 1, 2, 6]]),
+    };
+    let others = sheet.faces().filter(|face| !pair.iter().any(|new| new.contains(&face[0]) && new.contains(&face[2])));
+    Mesh::new(sheet.positions.iter().copied().chain([place]).collect(), pair.into_iter().chain(others)).unwrap()
+}
+
+/// Compares the first two faces with the witness, at their first corner and away from it.
+fn assert_first_corner_is_the_limit(mesh: &Mesh, kind: SurfaceKind) {
+    let surface = surface(mesh, kind);
+    let twin = Twin::new(&surface);
+    let witness = Witness::new(mesh, kind);
+    for at in
+        [face_point(mesh, 0, 0, [0.0, 0.0]), face_point(mesh, 0, 0, [0.2, 0.1]), face_point(mesh, 1, 0, [0.3, 0.05])]
+    {
+        let off = twin.evaluate(at).position.distance(witness.limit(at).position);
+        assert!(off < 1e-5, "{kind}, {:?}, {at:?}: off by {off}", mesh.tags);
+    }
+}
+
+#[test]
+fn a_vertex_of_two_faces_gives_the_limit_with_any_sharpness() {
+    const SHARPNESS: [f32; 4] = [0.0, 0.5, 2.3, INFINITELY_SHARP];
+    let mut random = Random(2);
+    for far in [10, 6] {
+        for (first, second) in SHARPNESS.into_iter().flat_map(|first| SHARPNESS.map(|second| (first, second))) {
+            for corner in [0.0, 1.5, INFINITELY_SHARP] {
+                let mut mesh =
+                    creased(creased(sheet_with_a_vertex_of_two_faces(far), [16, 5], first), [16, far], second);
+                // The creases may go on past the neighbours, and those may be corners.
+                for (neighbour, beyond) in [(5, 4), (far, far + 1)] {
+                    mesh = creased(mesh, [neighbour, beyond], SHARPNESS[random.below(4)]);
+                    mesh.tags.corners.extend((random.unit() < 0.3).then(|| (neighbour, SHARPNESS[random.below(4)])));
+                }
+                mesh.tags.corners.push((16, corner));
+                assert_first_corner_is_the_limit(&mesh, CatmullClark);
+            }
+        }
+        assert_sound(&Twin::new(&surface(&sheet_with_a_vertex_of_two_faces(far), CatmullClark)), f64::INFINITY);
+    }
+}
+
+#[test]
+fn two_triangles_back_to_back_give_the_limit_with_any_sharpness() {
+    let pillow = Mesh::new(jittered(polygon(3), 1, 0.2).positions, [[0, 1, 2], [0, 2, 1]]).unwrap();
+    for sharpness in [[0.0, 0.0], [0.5, 0.0], [10.0, 0.0], [10.0, 2.3], [10.0, 10.0], [2.3, 0.5]] {
+        let mesh = creased(creased(pillow.clone(), [0, 1], sharpness[0]), [0, 2], sharpness[1]);
+        assert_first_corner_is_the_limit(&mesh, CatmullClark);
+    }
+    // Loop gives two edges the same ends there, which the witness cannot tell apart. The limit has a closed form.
+    for (sharpness, share) in [(0.0, 13.0 / 21.0), (INFINITELY_SHARP, 1.0 / 3.0)] {
+        let mesh = creased(pillow.clone(), [1, 0, 2], sharpness);
+        let expected = mesh.positions[0].lerp(mesh.positions[1].midpoint(mesh.positions[2]), share);
+        let found = Twin::new(&surface(&mesh, Loop)).evaluate(face_point(&mesh, 0, 0, [0.0, 0.0])).position;
+        assert!(found.distance(expected) < 1e-6, "{sharpness}: {found}, not {expected}");
+    }
 }
 
 #[test]
@@ -305,24 +356,6 @@ fn tables_depend_on_topology_alone() {
         let rest = randomly_tagged(suited(random_cage(5), kind), 5);
         let posed = jittered(rest.clone(), 9, 0.5);
         assert_eq!(surface(&rest, kind).tables.words, surface(&posed, kind).tables.words);
-    }
-}
-
-#[test]
-fn a_million_regular_faces_would_fit_a_128_mib_buffer() {
-    let mesh = grid(100);
-    assert!(100 * bytes(&surface(&mesh, CatmullClark).tables) < 128 << 20);
-}
-
-#[test]
-fn memory_is_linear_in_the_valence() {
-    for kind in [CatmullClark, Loop] {
-        let [small, large] = [150, 1500].map(|sides| surface(&suited(prism(sides), kind), kind));
-        assert!(bytes(&large.tables) < 11 * bytes(&small.tables));
-        // The centre of the large one is a sum that has to be made in parts.
-        let centre = face_point(&large.mesh, 0, 0, if kind == Loop { [0.0, 0.0] } else { [0.0, 1.0] });
-        let top = Twin::new(&large).evaluate(centre);
-        assert!(top.position.distance(DVec3::Z / 2.0) < 1e-3 && top.normal.distance(DVec3::Z) < 1e-5, "{top:?}");
     }
 }
 

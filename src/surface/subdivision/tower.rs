@@ -3,10 +3,12 @@
 //! What a tower looks like depends only on the vertex's [`Shape`], so its [`Plan`] is made once, on a mesh of that shape
 //! and nothing else.
 
+use rustc_hash::FxHashMap;
+
 use super::cap::{caps, contraction};
 use super::level::{Corner, Level, NONE, Star, Vertex};
 use super::refine::refine;
-use super::stencils::Stencils;
+use super::stencils::{Blend, Stencils};
 use super::{Patch, Scheme};
 use crate::mesh::INFINITELY_SHARP;
 
@@ -24,14 +26,16 @@ const TURNED_VALENCE: usize = 16;
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Shape {
     depth: u32,
+    has_one_rule: bool,
     faces: u32,
     sharpness: u32,
     spokes: Vec<u32>,
 }
 
 impl Shape {
-    /// The shape of a `star` on the level `depth`. The star is turned to start at the shape's first face.
-    pub fn of(star: &mut Star, depth: u32) -> Self {
+    /// The shape of a `star` on `level`, which is `depth` below the cage. The star is turned to start at the shape's
+    /// first face.
+    pub fn of(level: &Level, star: &mut Star, depth: u32) -> Self {
         let faces = star.corners.len();
         if star.is_closed() && faces <= TURNED_VALENCE {
             let from = |start: usize| (0..faces).map(move |i| (start + i) % faces);
@@ -41,7 +45,8 @@ impl Shape {
             star.spokes.rotate_left(start);
         }
         let spokes = star.spokes.iter().map(|spoke| spoke.sharpness.to_bits()).collect();
-        Self { depth, faces: faces as u32, sharpness: star.sharpness.to_bits(), spokes }
+        let has_one_rule = level.vertices[level.vertex(star.corners[0])].has_one_rule;
+        Self { depth, has_one_rule, faces: faces as u32, sharpness: star.sharpness.to_bits(), spokes }
     }
 
     /// The star with one more ring of faces round it, made by splitting a bare fan.
@@ -59,9 +64,9 @@ impl Shape {
             fan.corners.push(side(1 + after, side_of(after, 0), sharpness(after)));
         }
         let count = 1 + spokes + self.faces;
-        fan.vertices = (0..count).map(|point| Vertex { point, sharpness: 0.0 }).collect();
+        fan.vertices = (0..count).map(|point| Vertex { point, sharpness: 0.0, has_one_rule: true }).collect();
 
-        let split = refine::<S>(&fan, &Vec::from_iter(0..self.faces), &mut Stencils::new(count));
+        let split = refine::<S>(&fan, &Vec::from_iter(0..self.faces), &mut Stencils::loose(count));
         let (corner, mut level) = (split.corner(0), split.level);
         // Unlike its sides, the fan's vertices cannot be given the sharpness that their children are to have.
         let vertex = level.vertex(corner);
@@ -76,8 +81,10 @@ pub(super) struct Plan {
     /// For each source, its place in [`surroundings`]. The first is the vertex itself.
     places: Vec<usize>,
     pub stencils: Stencils,
-    /// The points to store, in the order of the tower's block: those that a step makes lie together.
+    /// The points to store, in the order of the tower's block.
     pub stored: Vec<u32>,
+    /// The long sums that those read, in ascending order. Each tower has them made beforehand, as further sources.
+    long_sums: Vec<u32>,
     pub rings: u32,
     /// For each face of the star, three patches a ring and the one that closes it. They index the block.
     pub patches: Vec<Vec<Patch>>,
@@ -98,11 +105,12 @@ impl Plan {
         }
         star = level.star(star.corners[0]);
 
-        let mut stencils = Stencils::new(places.len() as u32);
+        let mut stencils = Stencils::one_step(places.len() as u32);
         let mut patches = vec![Vec::new(); star.corners.len()];
         let mut error = if star.is_tip() { TIP_CAP_ERROR } else { CAP_ERROR };
-        // The levels above may have been sharp, and then did no more than halve it.
-        error *= contraction::<S>(&star).max(0.5).powi(shape.depth as i32);
+        // Levels above that had another rule may have done no more than halve it.
+        let least_left = if shape.has_one_rule { 0.0 } else { 0.5 };
+        error *= contraction::<S>(&star).max(least_left).powi(shape.depth as i32);
         let mut rings = 0;
         let closing = loop {
             let faces: Vec<_> = star.corners.iter().map(|&corner| level.face(corner)).collect();
@@ -124,13 +132,32 @@ impl Plan {
         };
         patches.iter_mut().zip(closing).for_each(|(sector, patch)| sector.push(patch));
         let stored = index_block(&mut patches, &mut stencils);
-        Self { places, stencils, stored, rings, patches }
+        let operands = stored.iter().flat_map(|&point| stencils.terms(point)).map(|term| term.point);
+        let mut long_sums: Vec<_> = operands.filter(|point| stencils.derived().contains(point)).collect();
+        long_sums.sort_unstable();
+        long_sums.dedup();
+        Self { places, stencils, stored, long_sums, rings, patches }
     }
 
-    /// The points that a tower on `star` is made from.
-    pub fn sources(&self, level: &Level, star: &Star) -> Vec<u32> {
+    /// The points that a tower on `star` is made from. Its long sums are added to `loose`.
+    pub fn sources(&self, level: &Level, star: &Star, loose: &mut Stencils) -> Vec<u32> {
         let corners = surroundings(level, star);
-        self.places.iter().map(|&place| level.point(corners[place])).collect()
+        let mut sources: Vec<_> = self.places.iter().map(|&place| level.point(corners[place])).collect();
+        for &sum in &self.long_sums {
+            let terms = self.stencils.terms(sum).iter();
+            let blend: Blend = terms.map(|term| (sources[term.point as usize], term.weight.into())).collect();
+            loose.start_group();
+            sources.push(loose.push(blend));
+        }
+        sources
+    }
+
+    /// Where an operand of a stored point is among the sources.
+    pub fn source_index(&self, operand: u32) -> u32 {
+        match self.long_sums.binary_search(&operand) {
+            Ok(index) => (self.places.len() + index) as u32,
+            Err(_) => operand,
+        }
     }
 }
 
@@ -144,33 +171,22 @@ fn surroundings(level: &Level, star: &Star) -> Vec<u32> {
     std::iter::once(star.corners[0]).chain(beyond).collect()
 }
 
-/// Picks the points that the patches need, directly or not, and makes the patches refer to their places in that list.
+/// Lists the points of the patches, and makes the patches refer to their places in that list.
 fn index_block(patches: &mut [Vec<Patch>], stencils: &mut Stencils) -> Vec<u32> {
     let mut points: Vec<_> = patches.iter_mut().flatten().flat_map(|patch| &mut patch.points).collect();
-    points.retain(|point| **point != NONE);
-    let mut copies = vec![NONE; stencils.derived().start as usize];
+    // Sources and long sums lie outside the block.
+    let mut copies = FxHashMap::default();
     for point in &mut points {
-        if let Some(copy) = copies.get_mut(**point as usize) {
-            if *copy == NONE {
-                *copy = stencils.copy(**point);
-            }
-            **point = *copy;
+        if stencils.depth(**point) == 0 {
+            **point = *copies.entry(**point).or_insert_with(|| stencils.copy(**point));
         }
     }
-
-    let mut is_needed = vec![false; stencils.derived().end as usize];
-    points.iter().for_each(|point| is_needed[**point as usize] = true);
-    let mut stored = Vec::new();
-    for point in stencils.derived().rev() {
-        if is_needed[point as usize] {
-            stencils.terms(point).iter().for_each(|term| is_needed[term.point as usize] = true);
-            stored.push(point);
-        }
+    // Points were made vertex by vertex, so in this order neighbours have most of their operands in common.
+    let mut stored: Vec<_> = points.iter().map(|point| **point).collect();
+    stored.sort_unstable();
+    stored.dedup();
+    for point in points {
+        *point = stored.partition_point(|other| other < point) as u32;
     }
-    stored.sort_unstable_by_key(|&point| (stencils.depth(point), point));
-
-    let mut places = vec![NONE; is_needed.len()];
-    (0..).zip(&stored).for_each(|(place, &point)| places[point as usize] = place);
-    points.into_iter().for_each(|point| *point = places[*point as usize]);
     stored
 }

@@ -1,19 +1,46 @@
 //! The f64 twin of `shaders/surface/common/{stencils,quadtree}.glsl`.
 
-use glam::{DMat3, DVec2, DVec3};
+use glam::{DMat3, DVec2, DVec3, DVec4};
 
-use super::layout::{ROOTS, SOURCE, SPLIT, STOP, STORE, TOWER};
-use super::level::NONE;
+use super::jobs::{RESULTS, SOURCE_SHIFT, STOP};
+use super::layout::{ADDRESS_SHIFT, HOLDS_LIMIT, ROOTS, SHARP, SPLIT, TOWER, WIDE};
 use crate::surface::calculus::ANY_NORMAL;
 use crate::surface::point::SurfacePoint;
-use crate::surface::twin::Twin;
+use crate::surface::twin::{Twin, weighted};
 
 /// A patch, and the point of it that was asked for.
 pub(in crate::surface) struct Leaf {
-    pub address: u32,
-    pub block: u32,
+    node: u32,
+    block: u32,
     origin: DVec3,
     uv: DVec2,
+}
+
+impl Leaf {
+    /// The place of one of the 16 points in the point buffer.
+    pub fn index(&self, twin: &Twin, point: u32) -> u32 {
+        let first = 4 * (self.node >> ADDRESS_SHIFT);
+        let index = match self.node & WIDE {
+            0 => twin.word(first + point / 8 * 4 + point % 4) >> (point / 4 % 2 * 16) & 0xffff,
+            _ => twin.word(first + point),
+        };
+        self.block + index
+    }
+
+    pub fn sharpness(&self, twin: &Twin) -> DVec4 {
+        match self.node & SHARP {
+            0 => DVec4::ZERO,
+            _ => twin.floats((self.node >> ADDRESS_SHIFT) + patch_vectors(self.node) - 1),
+        }
+    }
+
+    pub fn holds_limit(&self) -> [bool; 2] {
+        HOLDS_LIMIT.map(|flag| self.node & flag != 0)
+    }
+}
+
+fn patch_vectors(node: u32) -> u32 {
+    (if node & WIDE != 0 { 4 } else { 2 }) + u32::from(node & SHARP != 0)
 }
 
 /// A point of a patch and its two derivatives, as columns, and the patch's size.
@@ -24,28 +51,23 @@ pub(in crate::surface) struct PatchPoint {
 
 /// What a scheme's shader defines for `quadtree.glsl`.
 pub(in crate::surface) trait Quadtree {
-    const PATCH_VECTORS: u32;
     fn enter_child(uv: DVec2) -> (u32, DVec2);
     fn reach(uv: DVec2) -> f64;
     fn patch_point(twin: &Twin, leaf: &Leaf, uv: DVec2) -> PatchPoint;
 }
 
 pub(in crate::surface) fn deform(twin: &mut Twin, step: usize, item: u32) {
-    let [mut term, mut result, sources, block] = twin.vector(twin.word(twin.word(0) + step as u32) + item);
+    let [first_term, mut result, sources, is_relative] = twin.vector(twin.word(twin.word(0) + step as u32) + item);
     let origin = twin.point(twin.word(sources));
-    let mut sum = DVec3::ZERO;
-    loop {
-        let (operand, weight) = (twin.word(term), f64::from(f32::from_bits(twin.word(term + 1))));
-        let index = operand >> 3;
-        let point = match operand & SOURCE {
-            0 => twin.point(block + index),
-            _ => twin.point(twin.word(sources + index)) - origin,
-        };
-        sum += weight * point;
-        term += 2;
-        if operand & STORE != 0 {
-            twin.store(result, if block == NONE { origin + sum } else { sum }, 0.0);
-            (result, sum) = (result + 1, DVec3::ZERO);
+    let offset = if is_relative != 0 { DVec3::ZERO } else { origin };
+    let mut sums = DMat3::ZERO;
+    for term in first_term.. {
+        let operand = twin.vector(term)[3];
+        let point = twin.point(twin.word(sources + (operand >> SOURCE_SHIFT))) - origin;
+        sums += weighted(point, twin.floats(term).truncate());
+        for column in 0..operand & RESULTS {
+            twin.store(result, offset + std::mem::take(sums.col_mut(column as usize)), 0.0);
+            result += 1;
         }
         if operand & STOP != 0 {
             return;
@@ -58,7 +80,7 @@ pub(in crate::surface) fn root_node(twin: &Twin, face: u32) -> u32 {
 }
 
 pub(in crate::surface) fn child_node(twin: &Twin, node: u32, child: u32) -> u32 {
-    twin.word((node >> 2) + child)
+    twin.word(4 * (node >> ADDRESS_SHIFT) + child)
 }
 
 fn find_leaf<Q: Quadtree>(twin: &Twin, mut node: u32, mut uv: DVec2) -> Leaf {
@@ -68,13 +90,14 @@ fn find_leaf<Q: Quadtree>(twin: &Twin, mut node: u32, mut uv: DVec2) -> Leaf {
         node = child_node(twin, node, child);
     }
     if node & 3 != TOWER {
-        return Leaf { address: node >> 2, block: 0, origin: DVec3::ZERO, uv };
+        return Leaf { node, block: 0, origin: DVec3::ZERO, uv };
     }
-    let [patches, block, origin, rings] = twin.vector(node >> 2);
+    let [patches, block, origin, rings] = twin.vector(node >> ADDRESS_SHIFT);
     let ring = (1022 - (Q::reach(uv).to_bits() >> 52) as i32).clamp(0, rings as i32) as u32;
     uv *= f64::from(1 << ring);
     let (child, uv) = if ring < rings { Q::enter_child(uv) } else { (1, uv) };
-    Leaf { address: patches + (3 * ring + child - 1) * Q::PATCH_VECTORS, block, origin: twin.point(origin), uv }
+    let node = patches + (((3 * ring + child - 1) * patch_vectors(patches)) << ADDRESS_SHIFT);
+    Leaf { node, block, origin: twin.point(origin), uv }
 }
 
 pub(in crate::surface) fn evaluate_node<Q: Quadtree>(twin: &Twin, node: u32, uv: DVec2) -> SurfacePoint {
