@@ -127,6 +127,9 @@ impl Mesh {
         for warning in &scene.warnings {
             log::warn!("{}: {warning}", path.display());
         }
+        if scene.parts.windows(2).any(|pair| !pair[0].mesh.has_rules_of(&pair[1].mesh)) {
+            log::warn!("{}: its meshes have different subdivision rules, and all get the first's", path.display());
+        }
         scene.into_mesh().map_err(|error| Error::file(path, error))
     }
 }
