@@ -19,7 +19,9 @@ for argument; do
     esac
 done
 
-cargo run --release --locked --manifest-path "$vktess_root/Cargo.toml" --no-default-features --features cli \
+# Every format, and no viewer.
+cargo run --release --locked --manifest-path "$vktess_root/Cargo.toml" \
+    --no-default-features --features cli,usd,fbx,draco,meshopt \
     --bin vktess -- render "$@" "${default_output[@]}"
 if ((${#default_output[@]} > 0)); then
     echo "wrote $PWD/vktess.png" >&2

@@ -10,7 +10,8 @@ readonly RENDER_PACKAGES=(g++ ca-certificates libvulkan1 mesa-vulkan-drivers spi
 readonly TEST_PACKAGES=(vulkan-validationlayers xvfb xauth xdotool libxkbcommon-x11-0 libxcursor1 libxi6 libx11-xcb1
     x11-apps imagemagick spirv-cross cmake make pkg-config libvulkan-dev)
 readonly SLANG_WHEEL=slangtorch==1.3.22
-readonly CONDA_PACKAGES=(mesa-lavapipe vulkan-validation-layers)
+# Lavapipe 26.2.3 crashes under GPU-assisted validation: it follows a pointer of the layer's while no lane is active.
+readonly CONDA_PACKAGES=('mesa-lavapipe=26.1.*' vulkan-validation-layers)
 
 say() {
     echo "setup: $*" >&2
@@ -211,6 +212,8 @@ install_recent_driver() {
     update_lists
     publish_recent "$(newest_prefix mesa-vulkan-drivers libvulkan_lvp.so)" \
         "$(newest_prefix vulkan-validationlayers libVkLayer_khronos_validation.so)"
+    say "the tests of GPU-assisted validation need a layer of version 1.4; if yours is older, point" \
+        "VKTESS_RECENT_LAYERS at the Vulkan SDK's explicit_layer.d"
 }
 
 unpack_slang() {
