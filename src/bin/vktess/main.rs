@@ -16,6 +16,7 @@ mod terminal;
 mod usage;
 #[cfg_attr(not(feature = "viewer"), path = "view/absent.rs")]
 mod view;
+mod warnings;
 
 use std::process::ExitCode;
 
@@ -85,6 +86,7 @@ fn run() -> anyhow::Result<()> {
 }
 
 fn main() -> ExitCode {
+    warnings::show_those_of_surfaces();
     match run() {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
