@@ -5,21 +5,22 @@
 //! would fuse arithmetic before it could be marked exact.
 
 use std::cell::Cell;
-use std::error::Error;
+use std::collections::BTreeSet;
 use std::fmt::Write;
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
-use std::{env, fs};
+use std::{env, fs, thread};
 
-use shaderc::{CompileOptions, Compiler, EnvVersion, ResolvedInclude, ShaderKind, TargetEnv};
+use shaderc::{CompileOptions, Compiler, EnvVersion, Limit, ResolvedInclude, ShaderKind, SpirvVersion, TargetEnv};
 use vktess_shaderc_link as _;
 
 #[path = "src/vk/spirv.rs"]
 #[allow(dead_code, reason = "the library uses the rest")]
 mod spirv;
-#[path = "src/tessellator/splits.rs"]
+#[path = "src/tessellator/find/splits.rs"]
 mod splits;
 
-type Result<T> = std::result::Result<T, Box<dyn Error>>;
+type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
 
 /// The files whose option enums the shaders may name.
 const ENUM_SOURCES: [&str; 4] =
@@ -32,6 +33,20 @@ fn main() {
     }
 }
 
+/// What all compilations share.
+struct Sources<'a> {
+    surfaces: Vec<&'a str>,
+    enums: String,
+    out: PathBuf,
+}
+
+/// One shader, compiled for one surface or, if that is empty, for all.
+struct Module<'a> {
+    surface: &'a str,
+    path: PathBuf,
+    used_constants: u32,
+}
+
 fn build() -> Result<()> {
     for path in ENUM_SOURCES.iter().chain(&["shaders"]) {
         println!("cargo::rerun-if-changed={path}");
@@ -40,25 +55,36 @@ fn build() -> Result<()> {
     fs::write(out.join("constants.rs"), rust_constants(&fs::read_to_string("shaders/common/constants.glsl")?))?;
 
     let files = files_under(Path::new("shaders"))?;
-    let surfaces: Vec<&str> = (files.iter())
+    let surfaces = (files.iter())
         .filter_map(|file| file.strip_prefix("surface/")?.strip_suffix(".glsl"))
         .filter(|name| !name.contains('/') && *name != "interface")
         .collect();
-    let (compiler, enums) = (Compiler::new()?, glsl_enums()?);
-    let mut table = String::from("&[\n");
-    for (file, kind) in files.iter().filter_map(|file| Some((file, stage_of(file)?))) {
-        for surface in &surfaces {
-            let (words, uses_surface) = compile(&compiler, file, kind, surface, &enums)?;
-            let surface = if uses_surface { surface } else { "" };
-            let path = out.join(format!("{}.{surface}.spv", file.replace('/', ".")));
-            fs::write(&path, words.iter().flat_map(|word| word.to_le_bytes()).collect::<Vec<_>>())?;
-            writeln!(table, "    ({file:?}, {surface:?}, include_bytes!({path:?})),")?;
-            if !uses_surface {
-                break;
-            }
-        }
+    let sources = Sources { surfaces, enums: glsl_enums()?, out };
+    let shaders: Vec<_> = files.iter().filter_map(|file| Some((file.as_str(), stage_of(file)?))).collect();
+    let compiled = thread::scope(|scope| {
+        let threads: Vec<_> = shaders.iter().map(|shader| scope.spawn(|| sources.modules(*shader))).collect();
+        threads.into_iter().map(|thread| thread.join().expect("no compilation panics")).collect::<Vec<_>>()
+    });
+    let errors: BTreeSet<_> = compiled.iter().filter_map(|result| Some(result.as_ref().err()?.to_string())).collect();
+    if !errors.is_empty() {
+        return Err(Vec::from_iter(errors).concat().into());
     }
-    Ok(fs::write(out.join("shaders.rs"), table + "]\n")?)
+
+    let mut table = String::from("&[\n");
+    let mut handles = String::new();
+    for ((file, _), modules) in shaders.iter().zip(compiled.into_iter().flatten()) {
+        for Module { surface, path, .. } in &modules {
+            writeln!(table, "    ({file:?}, {surface:?}, include_bytes!({path:?})),")?;
+        }
+        let name = file.replace(['/', '.', '-'], "_").to_uppercase();
+        let per_surface = !modules[0].surface.is_empty();
+        let used_constants = modules.iter().fold(0, |used, module| used | module.used_constants);
+        let fields = format!("path: {file:?}, per_surface: {per_surface}, used_constants: {used_constants:#x}");
+        writeln!(handles, "#[allow(dead_code, reason = \"some are for tests, or for the viewer\")]")?;
+        writeln!(handles, "pub(crate) const {name}: Shader = Shader {{ {fields} }};")?;
+    }
+    fs::write(sources.out.join("shaders.rs"), table + "]\n")?;
+    Ok(fs::write(sources.out.join("handles.rs"), handles)?)
 }
 
 /// Relative to `folder`, with forward slashes, and sorted.
@@ -84,40 +110,71 @@ fn stage_of(file: &str) -> Option<ShaderKind> {
         "tesc" => ShaderKind::TessControl,
         "tese" => ShaderKind::TessEvaluation,
         "geom" => ShaderKind::Geometry,
+        "mesh" => ShaderKind::Mesh,
         "frag" => ShaderKind::Fragment,
         _ => return None,
     })
 }
 
-/// The module, and whether it depends on the surface.
-fn compile(compiler: &Compiler, file: &str, kind: ShaderKind, surface: &str, enums: &str) -> Result<(Vec<u32>, bool)> {
-    let uses_surface = Cell::new(false);
-    let mut options = CompileOptions::new()?;
-    options.set_target_env(TargetEnv::Vulkan, EnvVersion::Vulkan1_1 as u32);
-    options.set_warnings_as_errors();
-    if kind == ShaderKind::Compute {
-        options.add_macro_definition("STAGE_COMPUTE", None);
-    }
-    if env::var_os("CARGO_FEATURE_SHADER_SOURCE").is_some() {
-        options.set_generate_debug_info();
-    }
-    options.set_include_callback(|name, _, _, _| {
-        let content = match name {
-            "generated/enums.glsl" => enums.to_owned(),
-            "generated/splits.glsl" => splits::glsl(),
-            "generated/surface.glsl" => {
-                uses_surface.set(true);
-                format!("#include \"surface/{surface}.glsl\"\n")
+impl<'a> Sources<'a> {
+    fn modules(&self, (file, kind): (&str, ShaderKind)) -> Result<Vec<Module<'a>>> {
+        let compiler = Compiler::new()?;
+        let mut modules = Vec::new();
+        for surface in &self.surfaces {
+            modules.push(self.module(&compiler, file, kind, surface)?);
+            if modules[0].surface.is_empty() {
+                break;
             }
-            _ => fs::read_to_string(Path::new("shaders").join(name)).map_err(|error| format!("{name}: {error}"))?,
-        };
-        Ok(ResolvedInclude { resolved_name: name.to_owned(), content })
-    });
-    let source = format!("#version 460\n#line 1\n{}", fs::read_to_string(Path::new("shaders").join(file))?);
-    let module = compiler.compile_into_spirv(&source, kind, file, "main", Some(&options))?;
-    // Whatever evaluates a surface may position a shared vertex, or rate a shared side.
-    let words = if uses_surface.get() { spirv::make_exact(module.as_binary()) } else { module.as_binary().to_vec() };
-    Ok((words, uses_surface.get()))
+        }
+        Ok(modules)
+    }
+
+    /// Compiles the shader, unless its text with all that it includes is the same as in the build before.
+    fn module(&self, compiler: &Compiler, file: &str, kind: ShaderKind, surface: &'a str) -> Result<Module<'a>> {
+        let uses_surface = Cell::new(false);
+        let mut options = CompileOptions::new()?;
+        options.set_target_env(TargetEnv::Vulkan, EnvVersion::Vulkan1_1 as u32);
+        options.set_warnings_as_errors();
+        // The outputs of `shading/inputs.frag` become a user's inputs, and are never colour attachments.
+        options.set_limit(Limit::MaxDrawBuffers, 32);
+        if kind == ShaderKind::Compute {
+            options.add_macro_definition("STAGE_COMPUTE", None);
+        }
+        if kind == ShaderKind::Mesh {
+            options.set_target_env(TargetEnv::Vulkan, EnvVersion::Vulkan1_2 as u32);
+            options.set_target_spirv(SpirvVersion::V1_4);
+        }
+        if env::var_os("CARGO_FEATURE_SHADER_SOURCE").is_some() {
+            options.set_generate_debug_info();
+        }
+        options.set_include_callback(|name, _, _, _| {
+            let content = match name {
+                "generated/enums.glsl" => self.enums.clone(),
+                "generated/splits.glsl" => splits::glsl(),
+                "generated/surface.glsl" => {
+                    uses_surface.set(true);
+                    format!("#include \"surface/{surface}.glsl\"\n")
+                }
+                _ => fs::read_to_string(Path::new("shaders").join(name)).map_err(|error| format!("{name}: {error}"))?,
+            };
+            Ok(ResolvedInclude { resolved_name: name.to_owned(), content })
+        });
+        let source = format!("#version 460\n#line 1\n{}", fs::read_to_string(Path::new("shaders").join(file))?);
+
+        let mut hasher = DefaultHasher::new();
+        compiler.preprocess(&source, file, "main", Some(&options))?.as_text().hash(&mut hasher);
+        let stamp = hasher.finish().to_string();
+        let surface = if uses_surface.get() { surface } else { "" };
+        let path = self.out.join(format!("{}.{surface}.spv", file.replace('/', ".")));
+        let stamp_path = path.with_extension("stamp");
+        if fs::read_to_string(&stamp_path).ok().as_ref() != Some(&stamp) {
+            let module = compiler.compile_into_spirv(&source, kind, file, "main", Some(&options))?;
+            fs::write(&path, module.as_binary().iter().flat_map(|word| word.to_le_bytes()).collect::<Vec<_>>())?;
+            fs::write(&stamp_path, stamp)?;
+        }
+        let words: Vec<u32> = fs::read(&path)?.as_chunks().0.iter().map(|&word| u32::from_le_bytes(word)).collect();
+        Ok(Module { surface, path, used_constants: spirv::used_constants(&words) })
+    }
 }
 
 fn rust_constants(glsl: &str) -> String {

@@ -23,6 +23,27 @@ pub enum Error {
     /// A mesh, an image or an argument is not valid.
     #[error("{0}")]
     Invalid(String),
+    /// A handle names a model that has been removed, or something that another renderer made.
+    #[error("{0}")]
+    StaleHandle(&'static str),
+    /// A model has more instances in a frame than it was given room for.
+    #[error("instance {instance}: its model has room for {room}; raise `max_instances`")]
+    #[non_exhaustive]
+    TooManyInstances {
+        /// The index of the first that did not fit.
+        instance: usize,
+        /// The model's `max_instances`.
+        room: u32,
+    },
+    /// A buffer of the host's ends before all that is to be read from it.
+    #[error("the buffer holds at most {size} bytes, and {needed} are needed")]
+    #[non_exhaustive]
+    BufferTooSmall {
+        /// From the buffer's start.
+        needed: u64,
+        /// What it has at most.
+        size: u64,
+    },
     /// The request is valid, but this device or this model cannot serve it. The text says what to use instead.
     #[error("{0}")]
     Unsupported(String),

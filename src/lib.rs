@@ -14,6 +14,7 @@ mod metric;
 mod named;
 mod patch;
 mod renderer;
+mod scene;
 mod shaders;
 mod surface;
 mod tessellator;
@@ -43,9 +44,10 @@ pub use mesh::{
 pub use metric::Metric;
 pub use patch::Sectors;
 pub use renderer::{
-    Config, Detail, Fragment, Frame, Instance, Model, Pipeline, PipelineDesc, Renderer, Requirements, SHADER_INCLUDES,
-    Shading, Statistics, TriangleBuffers, View,
+    Compiler, Config, Detail, Fragment, Frame, Instance, Model, ModelStatistics, Pipeline, PipelineDesc, Renderer,
+    Requirements, SHADER_INCLUDES, Shading, SharedFrame, Statistics, TriangleBuffers, View,
 };
+pub use scene::Geometry;
 pub use surface::{Coordinates, Surface, SurfaceKind, SurfaceOptions};
 pub use tessellator::{Cull, CustomSurface, ModelOptions, Spacing, Tessellator};
 pub use vk::Host;

@@ -37,11 +37,11 @@ macro_rules! named_enum {
         }
 
         impl std::str::FromStr for $type {
-            type Err = $crate::Error;
+            type Err = $crate::error::Error;
 
-            fn from_str(text: &str) -> $crate::Result<Self> {
+            fn from_str(text: &str) -> $crate::error::Result<Self> {
                 Self::ALL.iter().copied().find(|value| value.name() == text).ok_or_else(|| {
-                    $crate::Error::Invalid(format!("`{text}` is not one of {}", [$first_name, $($name),*].join(", ")))
+                    $crate::error::Error::Invalid(format!("`{text}` is not one of {}", [$first_name, $($name),*].join(", ")))
                 })
             }
         }

@@ -1,16 +1,32 @@
 //! The SPIR-V that the build script made.
 
-use crate::SurfaceKind;
+use crate::surface::SurfaceKind;
 
-/// Each shader's path under `shaders/`, the surface that it was compiled for if it depends on one, and its code.
+/// Each module's path under `shaders/`, the surface that it was compiled for if it depends on one, and its code.
 pub(crate) static ALL: &[(&str, &str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/shaders.rs"));
 
-pub(crate) fn code(path: &str, surface: SurfaceKind) -> Vec<u32> {
-    let found = ALL.iter().find(|shader| shader.0 == path && (shader.1.is_empty() || shader.1 == surface.name()));
-    let bytes = found.unwrap_or_else(|| panic!("the build made no shader {path} for {surface}")).2;
-    bytes.as_chunks().0.iter().map(|&word| u32::from_le_bytes(word)).collect()
+// A constant for each shader, named after its path, so that a misspelt name does not compile.
+include!(concat!(env!("OUT_DIR"), "/handles.rs"));
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Shader {
+    pub path: &'static str,
+    /// It evaluates a surface, and so there is a module for each.
+    pub per_surface: bool,
+    /// One bit for each specialisation constant that it reads.
+    pub used_constants: u32,
 }
 
-pub(crate) fn depends_on_surface(path: &str) -> bool {
-    ALL.iter().any(|shader| shader.0 == path && !shader.1.is_empty())
+impl Shader {
+    pub fn code(self, surface: SurfaceKind) -> Vec<u32> {
+        let surface = if self.per_surface { surface.name() } else { "" };
+        // While you work on shaders, the build script's output can be used without building the crate again.
+        if let Some(folder) = std::env::var_os("VKTESS_SPIRV").filter(|_| cfg!(debug_assertions)) {
+            let file = std::path::Path::new(&folder).join(format!("{}.{surface}.spv", self.path.replace('/', ".")));
+            return bytemuck::pod_collect_to_vec(&std::fs::read(file).expect("VKTESS_SPIRV names a folder of modules"));
+        }
+        let found = ALL.iter().find(|module| module.0 == self.path && module.1 == surface);
+        let bytes = found.unwrap_or_else(|| panic!("the build made no shader {} for {surface}", self.path)).2;
+        bytes.as_chunks().0.iter().map(|&word| u32::from_le_bytes(word)).collect()
+    }
 }

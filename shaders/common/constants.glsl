@@ -5,56 +5,81 @@
 const uint GROUP_SIZE = 64;
 // A dispatch is folded into rows of this many groups, since a device may allow only 65,535 along one axis.
 const uint GROUPS_PER_ROW = 32768;
+// Stands where an index or an address is absent.
+const uint ABSENT = 0xffffffff;
 
-const uint PYRAMID_FAN_IN = 32;
-const uint PYRAMID_LEVELS = 5;
-// Sums stop here, so that a cell's children cannot overflow it. No budget may reach it.
-const uint PYRAMID_SATURATION = 0x4000000;
+// The base cells under one cell of the pyramid's upper level.
+const uint PYRAMID_BLOCK = 32;
+// The upper level has a layer for the finder's counts, one for the filler's, and one for every four render queues.
+const uint LAYER_FINDER = 0;
+const uint LAYER_OUTPUT = 1;
+const uint LAYER_QUEUES = 2;
+// Counts stop growing here, which leaves room for all threads in flight to add once more. No budget may reach it.
+const uint SATURATION = 0x20000000;
 
 // The most segments on a tile's side: what every tessellation stage can do.
 const uint MAX_RATE = 64;
-// The levels that `recursive` walks depth first.
+// The most (instance, patch) pairs in one batch.
+const uint MOST_ITEMS = 0x2000000;
+// The most views that choose one frame's detail: two eyes and six cascades.
+const uint MOST_CAMERAS = 8;
+// The most rounds of splitting, and the levels that `recursive` then walks depth first. A round halves a tile up to
+// twice, so together they use the 15 bits of a tile's corners.
+const uint MOST_SPLIT_ROUNDS = 6;
 const uint DEEPEST_DESCENT = 3;
-// Two shapes times the levels 0 to 6, in four pyramid layers of four counters each.
-const uint QUEUE_COUNT = 14;
-const uint QUEUE_LAYERS = 4;
+// The scales that the budget can choose from. The first is 1 and the last is 0.
+const uint SCALE_COUNT = 32;
+// Two shapes times the levels 0 to 6.
+const uint PATTERN_COUNT = 14;
 // Steps of 1, 2, 4, ... texels for which a relief cell knows its error; the finest cell is 2^2 texels wide.
 const uint RELIEF_STEPS = 12;
 const uint RELIEF_BASE_LEVEL = 2;
-const uint RING_PARTIAL_SUMS = 256;
 // The vectors that a user's surface is given.
 const uint CUSTOM_PARAMETERS = 8;
 
-// The indirect dispatches at the start of the state buffer. One for each pyramid level follows the last.
-const uint DISPATCH_PARENTS = 0;
-const uint DISPATCH_TILES = 1;
-const uint DISPATCH_DICE = 2;
-const uint DISPATCH_PYRAMID = 3;
+// The sizes of records, in texels of four words.
+const uint PATCH_TEXELS = 3;
+const uint LINK_TEXELS = 3;
+const uint MATERIAL_TEXELS = 4;
+const uint BOUNDS_TEXELS = 4;
+const uint MODEL_TEXELS = 5;
+const uint INSTANCE_TEXELS = 5;
+const uint TRANSFORM_TEXELS = 3;
+// The sizes of the counters that follow the state, in words: a model's tally and an account.
+const uint TALLY_WORDS = 8;
+const uint ACCOUNT_WORDS = 76;
 
-// The decisions of `tessellator/plan.comp`.
-const uint PLAN_SPLIT = 0;
-const uint PLAN_DESCEND = 1;
-const uint PLAN_START_FIT = 2;
-const uint PLAN_FIT = 3;
-const uint PLAN_LAST_FIT = 4;
-const uint PLAN_DRAWS = 5;
-const uint PLAN_LOAD_KEYS = 6;
-const uint PLAN_STORE_KEYS = 7;
-const uint PLAN_START_DESCENT = 8;
+// The indirect dispatches at the start of the state.
+const uint DISPATCH_TILES = 0;
+const uint DISPATCH_FINDER = 1;
+const uint DISPATCH_VERTICES = 2;
+const uint DISPATCH_TRIANGLES = 3;
+const uint DISPATCH_COUNT = 4;
 
-// The steps of `tessellator/bisect/update.comp`.
-const uint KEYS_PLANT = 0;
-const uint KEYS_EXPAND = 1;
+// The steps of `tessellator/fit.glsl`.
+const uint FIT_COUNT = 0;
+const uint FIT_TRY_SCALES = 1;
+const uint FIT_APPLY_SCALE = 2;
+
+// The steps of `tessellator/find/keys/keys.comp`.
+const uint KEYS_COUNT_CARRIED = 0;
+const uint KEYS_CARRY = 1;
 const uint KEYS_VOTE_SPLITS = 2;
 const uint KEYS_VOTE_MERGES = 3;
 const uint KEYS_COUNT = 4;
 const uint KEYS_WRITE = 5;
+// The decisions of `tessellator/find/keys/plan.comp`.
+const uint KEYS_PLAN_CARRY = 0;
+const uint KEYS_PLAN_RATING = 1;
+const uint KEYS_PLAN_WRITE = 2;
 
-// Bits of `State::outcome`.
+// How a frame went, for a model and for a batch: it is coarser than was asked; its rates were scaled down to fit the
+// budget; its keys have not come to rest; there was no room for more keys; there was none for more tiles.
 const uint OUTCOME_CAPPED = 0x1;
-const uint OUTCOME_STARVED = 0x2;
+const uint OUTCOME_SCALED = 0x2;
 const uint OUTCOME_CHANGING = 0x4;
 const uint OUTCOME_KEYS_FULL = 0x8;
+const uint OUTCOME_TILES_FULL = 0x10;
 
 // Bits of `Patch::flags`. The first six and the last are the lowest of four: one for each side or corner.
 const uint PATCH_REVERSED = 0x1;
@@ -74,37 +99,36 @@ const uint MATERIAL_CUBIC = 0x1;
 const uint MATERIAL_CLAMP = 0x2;
 const uint MATERIAL_TEXTURED = 0x4;
 
-// Buffers that shaders only read, as texels of four words: on a software driver that is four times as fast as a storage
+// Buffers that shaders read as texels of four words: on a software driver that is four times as fast as a storage
 // buffer, and on a GPU no slower.
-const uint BINDING_TABLES = 0;
-const uint BINDING_CORNERS = 1;
-const uint BINDING_PATCHES = 2;
-const uint BINDING_LINKS = 3;
-const uint BINDING_PATCH_UVS = 4;
-const uint BINDING_INSTANCES = 5;
-// Storage buffers that are read as texels too, at their binding plus TEXELS.
-const uint BINDING_POINTS = 6;
-const uint BINDING_WARPS = 7;
-const uint BINDING_SUMMARIES = 8;
-const uint BINDING_TILES = 9;
-const uint BINDING_PYRAMID = 10;
-const uint TEXELS = 5;
+const uint BINDING_GEOMETRY = 0;
+const uint BINDING_INPUTS = 1;
+// Storage buffers that are read as texels too, at their binding plus AS_TEXELS.
+const uint BINDING_POINTS = 2;
+const uint BINDING_WARPS = 3;
+const uint BINDING_BOUNDS = 4;
+const uint BINDING_TILES = 5;
+const uint BINDING_PYRAMID = 6;
+const uint AS_TEXELS = 5;
 // Storage buffers.
-const uint BINDING_MATERIALS = 16;
-const uint BINDING_STATE = 17;
-const uint BINDING_SLOTS = 18;
-const uint BINDING_POSITIONS = 19;
-const uint BINDING_NORMALS = 20;
-const uint BINDING_UVS = 21;
-const uint BINDING_DISPLACED_NORMALS = 22;
-const uint BINDING_INDICES = 23;
-const uint BINDING_KEYS = 24;
-const uint BINDING_VOTES = 25;
-const uint BINDING_RINGS = 26;
-// A uniform buffer, and three images.
+const uint BINDING_STATE = 12;
+const uint BINDING_ITEMS = 13;
+const uint BINDING_QUEUES = 14;
+const uint BINDING_DRAWS = 15;
+const uint BINDING_POSITIONS = 16;
+const uint BINDING_NORMALS = 17;
+const uint BINDING_UVS = 18;
+const uint BINDING_MOTIONS = 19;
+const uint BINDING_DISPLACED_NORMALS = 20;
+const uint BINDING_IDENTITIES = 21;
+const uint BINDING_INDICES = 22;
+const uint BINDING_FINDER = 23;
+const uint BINDING_RINGS = 24;
+const uint BINDING_SCENE = 25;
+const uint BINDING_OUTCOMES = 26;
+// A uniform buffer, and an image.
 const uint BINDING_FRAME = 27;
-const uint BINDING_HEIGHTS = 28;
-const uint BINDING_RELIEF = 29;
-const uint BINDING_COLORS = 30;
+const uint BINDING_COLORS = 28;
+const uint BINDING_COUNT = 29;
 
 #endif

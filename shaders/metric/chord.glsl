@@ -6,4 +6,4 @@ float rate_for_error(Span span, float error) {
     return DISPLACED ? length(vec2(smooth_rate, span.texels / longest_step(span.relief, error))) : smooth_rate;
 }
 
-float chord_rate(Span span) { return rate_for_error(span, frame.tolerance); }
+float chord_rate(Span span) { return rate_for_error(span, span.tolerance); }

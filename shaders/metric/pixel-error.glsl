@@ -5,8 +5,8 @@ const float RADIANS_PER_PIXEL = 0.16;
 const float UNSEEN_LENGTH = 12;
 
 float pixel_error_rate(Span span) {
-    float error = frame.tolerance * span.pixel;
+    float error = span.tolerance * span.pixel;
     float shading_rate =
-        min(sqrt(span.turn / (frame.tolerance * RADIANS_PER_PIXEL)), span.size / (UNSEEN_LENGTH * error));
+        min(sqrt(span.turn / (span.tolerance * RADIANS_PER_PIXEL)), span.size / (UNSEEN_LENGTH * error));
     return max(rate_for_error(span, error), shading_rate);
 }

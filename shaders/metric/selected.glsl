@@ -1,7 +1,6 @@
 // The metric that the pipeline was made for. The compiler of the driver drops the others.
 #ifndef METRIC_SELECTED_GLSL
 #define METRIC_SELECTED_GLSL
-#extension GL_EXT_control_flow_attributes : require
 #include "metric/interface.glsl"
 
 #include "metric/chord.glsl"
@@ -17,9 +16,9 @@
 #include "metric/straightness.glsl"
 #include "metric/tangent.glsl"
 
-bool metric_takes_samples() {
-    return METRIC != METRIC_PIXEL_ERROR && METRIC != METRIC_CHORD && METRIC != METRIC_UNIFORM;
-}
+bool metric_bounds_error() { return METRIC == METRIC_PIXEL_ERROR || METRIC == METRIC_CHORD; }
+
+bool metric_takes_samples() { return !metric_bounds_error() && METRIC != METRIC_UNIFORM; }
 
 bool metric_follows_view() {
     return METRIC != METRIC_CHORD && METRIC != METRIC_UNIFORM && METRIC != METRIC_CURVATURE &&

@@ -1,19 +1,23 @@
-// Copies control points out of a host's buffer, and makes them relative to the model's origin.
-#include "common/constants.glsl"
+// Copies control points out of one of the host's buffers, for all the poses that take theirs from it. A job is the
+// points before it, their address in the pool, their first word and their stride in words. A list of the poses' origins
+// follows the jobs.
+#include "common/compute.glsl"
+#include "common/inputs.glsl"
 
-layout(local_size_x = GROUP_SIZE) in;
-layout(push_constant) uniform Gather {
-    vec3 origin;
-    uint count;
-    uint first_word;
-    uint stride_words;
-} gather;
+layout(push_constant) uniform Arguments {
+    uint first_job;
+    uint job_count;
+    uint point_count;
+};
 layout(set = 0, binding = BINDING_POINTS, std430) writeonly buffer Points { vec4 points[]; };
 layout(set = 1, binding = 0, std430) readonly buffer Source { float source[]; };
 
 void main() {
-    uint point = (gl_WorkGroupID.y * GROUPS_PER_ROW + gl_WorkGroupID.x) * GROUP_SIZE + gl_LocalInvocationIndex;
-    if (point >= gather.count) return;
-    uint word = gather.first_word + point * gather.stride_words;
-    points[point] = vec4(vec3(source[word], source[word + 1], source[word + 2]) - gather.origin, 0);
+    if (thread_index() >= point_count) return;
+    uint address = find_job(first_job, job_count, thread_index());
+    uvec4 job = fetch(input_texels, address);
+    vec3 origin = fetch_floats(input_texels, address + job_count).xyz;
+    uint point = thread_index() - job.x;
+    uint word = job.z + point * job.w;
+    points[job.y + point] = vec4(vec3(source[word], source[word + 1], source[word + 2]) - origin, 0);
 }

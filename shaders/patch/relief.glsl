@@ -1,20 +1,10 @@
-// Bounds on a height map over a region, from the pyramid that `src/patch/relief.rs` builds.
+// Bounds on a height map over a region, from the pyramid that `src/patch/relief.rs` builds. Its levels follow each other
+// in the geometry pool, row by row. A cell is one texel: a byte for each step, and the range of its values.
 #ifndef RELIEF_GLSL
 #define RELIEF_GLSL
+#include "common/relief.glsl"
 #include "patch/material.glsl"
-
-// The levels of a map stand side by side in its layer. A cell holds a byte for each step, and the range of its values.
-layout(set = 0, binding = BINDING_RELIEF) uniform utexture2DArray relief_cells;
-
-struct Relief {
-    // For steps of 1, 2, 4, ... texels: log2 of how far a chord of that length may stray from the map, in model units.
-    mat3x4 errors;
-    vec2 offsets; // the least and the greatest displacement
-    float climb;  // the most that it differs between two points of the region
-    float order;  // below a texel, the error falls with this power of the step
-};
-
-const Relief NO_RELIEF = Relief(mat3x4(vec4(-100), vec4(-100), vec4(-100)), vec2(0), 0, 1);
+#include "patch/patch.glsl"
 
 vec2 offsets_of(Material material, vec2 fractions) {
     vec2 ends = material.scale * (material.lowest + material.range * fractions - material.mid);
@@ -23,45 +13,59 @@ vec2 offsets_of(Material material, vec2 fractions) {
 
 // Over a box of texels.
 Relief relief_within(Material material, vec2 low, vec2 high) {
-    if (material.scale * material.range == 0) return Relief(NO_RELIEF.errors, offsets_of(material, vec2(0)), 0, 1);
-    // From one texel to the next a height can cross its cell's whole range, and a cubic does so a little faster.
+    if (material.scale * material.range == 0) {
+        return Relief(NO_RELIEF.errors, NO_RELIEF.least_octave, offsets_of(material, vec2(0)), 0, 1);
+    }
+    // From one texel to the next a height can cross its cell's whole range, and Catmull-Rom's slope is at most 1.5 times
+    // that.
     float steepest = min(1.5 * dot(high - low, vec2(1)), 1);
     // A box that ends where a cell ends must not read the next cell for the sake of rounding.
     vec2 margin = min((high - low) / 2, 0.02);
-    low += margin, high = min(high - margin, low + 2 * vec2(material.map_size));
+    low += margin;
+    high = min(high - margin, low + 2 * vec2(material.map_size));
 
     // The finest level on which three points along each axis meet every cell.
-    int level = int(RELIEF_BASE_LEVEL), left = 0;
-    while (float(2 << level) < largest(high - low) && max(material.map_size.x, material.map_size.y) >> level > 1)
-        left += max(material.map_size.x >> level++, 1);
-    ivec2 last_cell = max(material.map_size >> level, 1) - 1;
+    int level = int(RELIEF_BASE_LEVEL);
+    uint address = material.relief;
+    ivec2 cells = max(material.map_size >> level, 1);
+    while (float(2 << level) < largest(high - low) && cells.x * cells.y > 1) {
+        address += cells.x * cells.y;
+        cells = max(cells >> 1, 1);
+        ++level;
+    }
 
-    mat3x4 errors = mat3x4(0);
+    uvec3 errors = uvec3(0);
+    uvec3 odd_errors = uvec3(0);
     vec2 range = vec2(1, 0);
     for (int i = 0; i < 9; ++i) {
         ivec2 texel = wrap_texel(material, floor(mix(low, high, vec2(i % 3, i / 3) / 2)), material.map_size);
-        uvec4 cell =
-            texelFetch(relief_cells, ivec3(min(texel >> level, last_cell) + ivec2(left, 0), material.map_layer), 0);
-        errors = mat3x4(max(errors[0], unpackUnorm4x8(cell.x)), max(errors[1], unpackUnorm4x8(cell.y)),
-                        max(errors[2], unpackUnorm4x8(cell.z)));
-        range = vec2(min(range.x, unpackUnorm2x16(cell.w).x), max(range.y, unpackUnorm2x16(cell.w).y));
+        ivec2 at = min(texel >> level, cells - 1);
+        uvec4 cell = fetch(geometry_texels, address + at.y * cells.x + at.x);
+        // The bytes are compared where they lie, so that twelve maxima take six registers.
+        errors = max(errors & 0xffu, cell.xyz & 0xffu) | max(errors & 0xff0000u, cell.xyz & 0xff0000u);
+        odd_errors = max(odd_errors & 0xff00u, cell.xyz & 0xff00u) | max(odd_errors & 0xff000000u, cell.xyz & 0xff000000u);
+        vec2 fractions = unpackUnorm2x16(cell.w);
+        range = vec2(min(range.x, fractions.x), max(range.y, fractions.y));
     }
-    // A byte counts eighths of an octave, and 255 is twice the map's range.
-    errors = errors * (255.0 / 8) + (log2(abs(material.scale) * material.range) + 1 - 255.0 / 8);
+    // The byte 255 stands for twice the map's range.
+    float least_octave = log2(abs(material.scale) * material.range) + 1 - 255.0 / 8;
     vec2 offsets = offsets_of(material, range);
-    return Relief(errors, offsets, (offsets.y - offsets.x) * steepest, (material.flags & MATERIAL_CUBIC) != 0 ? 2 : 1);
+    float order = (material.flags & MATERIAL_CUBIC) != 0 ? 2 : 1;
+    return Relief(errors | odd_errors, least_octave, offsets, (offsets.y - offsets.x) * steepest, order);
 }
 
-// The longest step, in texels, whose chords stay within `error`. Errors never fall as steps grow.
-float longest_step(Relief relief, float error) {
-    float wanted = log2(error);
-    if (wanted < relief.errors[0].x) return exp2((wanted - relief.errors[0].x) / relief.order);
-    mat3x4 next = mat3x4(vec4(relief.errors[0].yzw, relief.errors[1].x), vec4(relief.errors[1].yzw, relief.errors[2].x),
-                         vec4(relief.errors[2].yzw, relief.errors[2].w + 2));
-    vec4 octaves = vec4(0);
-    for (int i = 0; i < 3; ++i)
-        octaves += clamp((wanted - relief.errors[i]) / max(next[i] - relief.errors[i], 1e-6), 0, 1);
-    return exp2(dot(octaves, vec4(1)) + max(wanted - next[2].w, 0));
+// Over a box of a patch's domain, after warping.
+Relief patch_relief(Patch record, vec2 low, vec2 high) {
+    if (!DISPLACED) return NO_RELIEF;
+    Material material = load_material(material_address(record.index));
+    mat4x2 uvs = load_uvs(record.index);
+    // The box of a whole triangle reaches beyond it, and so would its corner at (1, 1).
+    vec2 far = is_triangle(record) && high == vec2(1) && low == vec2(0) ? low : high;
+    vec2 a = to_texels(material, uvs * corner_weights(record, low));
+    vec2 b = to_texels(material, uvs * corner_weights(record, far));
+    vec2 c = to_texels(material, uvs * corner_weights(record, vec2(low.x, high.y)));
+    vec2 d = to_texels(material, uvs * corner_weights(record, vec2(high.x, low.y)));
+    return relief_within(material, min(min(a, b), min(c, d)), max(max(a, b), max(c, d)));
 }
 
 #endif

@@ -1,9 +1,10 @@
 // The one function that makes vertices, for every tessellator, every metric and the export.
 #ifndef VERTEX_GLSL
 #define VERTEX_GLSL
+#include "common/instance.glsl"
 #include "patch/material.glsl"
-#include "patch/site.glsl"
 #include "patch/surface.glsl"
+#include "patch/warp.glsl"
 
 // In the world.
 struct Vertex {
@@ -11,6 +12,7 @@ struct Vertex {
     vec3 normal;           // before displacement
     vec3 displaced_normal; // only from FULL_VERTEX
     vec2 uv;
+    vec3 motion; // with MOTION: from the position to where this point of the surface was a frame ago
 };
 
 // How much of a vertex is the patch's own.
@@ -18,41 +20,67 @@ const uint SHARED_VERTEX = 0; // nothing: the normal too is the same from every 
 const uint DRAWN_VERTEX = 1;  // its UV, and its normal on a hard side
 const uint FULL_VERTEX = 2;   // also the normal after displacement, by differences
 
-vec2 patch_uv(uint index, Patch head, uvec2 at) { return load_uvs(index) * corner_weights(head, to_unit(at)); }
+// The evaluations that a vertex may need, as bits. They run from the lowest up.
+const uint AT_OWNER = 1;       // the position
+const uint AT_OWNER_BEFORE = 2; // the position a frame ago
+const uint AT_SELF = 4;        // the patch's own normal
+const uint AT_FIRST_STEP = 8;  // two points nearby, for the normal after displacement
+const uint AT_SECOND_STEP = 16;
 
-// A small step from `at` that stays in the patch: along the first or the second side of the nearest corner.
-uvec2 step_inwards(Patch head, uvec2 at, bool second) {
-    vec4 weights = corner_weights(head, to_unit(at));
-    float most = largest(weights);
-    uint corner = weights.x == most ? 0 : weights.y == most ? 1 : weights.z == most ? 2 : 3;
-    uint count = corner_count(head), other = (corner + (second ? count - 1 : 1)) % count;
-    return at + side_point(head, other, 0) / 128 - side_point(head, corner, 0) / 128;
+// The differences span 1/128 of an edge: a few texels of a typical map, so that one texel's slope does not show.
+const uint NORMAL_STEPS = 128;
+
+uint evaluations_for(uint kind, bool hard) {
+    uint wanted = AT_OWNER;
+    if (kind == SHARED_VERTEX) return wanted;
+    if (MOTION && (CUSTOM || model.previous_points != model.shape.points)) wanted |= AT_OWNER_BEFORE;
+    if (hard) wanted |= AT_SELF;
+    if (DISPLACED && kind == FULL_VERTEX) wanted |= AT_SELF | AT_FIRST_STEP | AT_SECOND_STEP;
+    return wanted;
 }
 
-Vertex make_vertex(Site site, uvec2 unwarped, uint kind) {
-    uvec2 at = warp_point(site.head, site.warp, unwarped);
-    Seal owner = seal(site.index, site.head, at);
+// The vertex at a point of one of the selected instance's patches.
+Vertex make_vertex(Patch record, uvec2 unwarped, uint kind) {
+    uvec2 at = warp_point(record, load_warp(record.index), unwarped);
+    Owner owner = find_owner(record, at);
 
+    vec3 position, previous_position, normal, own_position, first_tangent, displaced_normal;
     // A loop, so that the surface's code is inlined once. Most vertices take one turn.
-    uint turns = DISPLACED && kind == FULL_VERTEX ? 4 : owner.hard && kind != SHARED_VERTEX ? 2 : 1;
-    vec3 position, normal, own, first, second;
-    for (uint turn = 0; turn < turns; ++turn) {
-        uint index = turn == 0 ? owner.index : site.index;
-        Patch head = turn == 0 ? owner.head : site.head;
-        uvec2 point = turn == 0 ? owner.at : at;
-        if (DISPLACED && turn >= 2) point = step_inwards(head, at, turn == 3);
+    for (uint pending = evaluations_for(kind, owner.hard); pending != 0; pending &= pending - 1) {
+        uint turn = pending & -pending;
+        bool at_owner = turn <= AT_OWNER_BEFORE;
+        Patch evaluated = at_owner ? owner.record : record;
+        uvec2 point = at_owner ? owner.at : at;
+        bool stepped = DISPLACED && kind == FULL_VERTEX && turn >= AT_FIRST_STEP;
+        if (stepped) point = step_inwards(record, at, turn == AT_SECOND_STEP, NORMAL_STEPS);
 
-        SurfacePoint found = evaluate_patch(index, head, point);
-        if (DISPLACED)
-            found.position += found.normal * displacement(materials[material_of(index)], patch_uv(index, head, point));
-        if (turn == 0) position = found.position;
-        if (turn <= 1) normal = found.normal, own = found.position;
-        if (turn == 2) first = found.position - own;
-        if (turn == 3) second = found.position - own;
+        SurfacePoint found = evaluate_patch(evaluated, point, MOTION && turn == AT_OWNER_BEFORE);
+        if (DISPLACED) {
+            Material material = load_material(material_address(evaluated.index));
+            found.position += found.normal * displacement(material, patch_uv(evaluated, point));
+        }
+        if (turn == AT_OWNER) position = found.position;
+        if (at_owner) previous_position = found.position;
+        if (turn == AT_OWNER || turn == AT_SELF) normal = found.normal;
+        if (turn == AT_SELF) own_position = found.position;
+        if (turn == AT_FIRST_STEP) first_tangent = unit_or(found.position - own_position, vec3(0));
+        if (turn == AT_SECOND_STEP) displaced_normal = cross(first_tangent, found.position - own_position);
+        // Saying so lets the compiler drop the loop, and with it all that would have to survive an evaluation.
+        if (kind == SHARED_VERTEX) break;
     }
-    vec3 displaced_normal = turns == 4 ? unit_or(cross(unit_or(first, vec3(0)), second), normal) : normal;
-    return Vertex(to_world(site.instance, position), normal_to_world(site.instance, normal),
-                  normal_to_world(site.instance, displaced_normal), site.uvs * corner_weights(site.head, to_unit(at)));
+
+    mat3x4 transform = current_transform();
+    Vertex vertex;
+    vertex.position = transform_point(transform, position);
+    vertex.normal = transform_normal(transform, normal);
+    vertex.displaced_normal = vertex.normal;
+    if (DISPLACED && kind == FULL_VERTEX) {
+        vertex.displaced_normal = transform_normal(transform, unit_or(displaced_normal, normal));
+    }
+    vertex.uv = patch_uv(record, at);
+    // The same arithmetic on the same numbers, so what has not moved has exactly no motion.
+    vertex.motion = MOTION ? transform_point(previous_transform(), previous_position) - vertex.position : vec3(0);
+    return vertex;
 }
 
 #endif

@@ -8,10 +8,8 @@
 #define WARP_GLSL
 #include "patch/patch.glsl"
 
-// One word for each side, in its edge's direction, or 0 for none. From the lowest bit: the two feature depths (4 bits
-// each), b for the two halves (7 bits each), and the first half's share of all the vertices (10 bits).
-layout(set = 0, binding = BINDING_WARPS + TEXELS) uniform utextureBuffer warp_texels;
-
+// A warp is one word for each side, in its edge's direction, or 0 for none. From the lowest bit: the two feature depths
+// (4 bits each), b for the two halves (7 bits each), and the first half's share of all the vertices (10 bits).
 uint pack_warp(uint depths, vec2 drawn, float first_half) {
     uvec2 b = uvec2(min(drawn * 128 + 0.5, 124));
     return depths | b.x << 8 | b.y << 15 | uint(clamp(first_half * 1024 + 0.5, 16, 1008)) << 22;
@@ -32,34 +30,37 @@ vec4 warp_edges(uvec4 warp, vec4 t) {
 }
 
 // The warps of a patch's sides, each from the corner that the side leaves. Exact, like `along_edge`.
-vec4 warp_sides(Patch head, uvec4 warp, vec4 t) {
-    bvec4 reversed = notEqual(head.flags & PATCH_REVERSED * uvec4(1, 2, 4, 8), uvec4(0));
+vec4 warp_sides(Patch record, uvec4 warp, vec4 t) {
+    bvec4 reversed = four_flags(record.flags, PATCH_REVERSED);
     vec4 warped = roundEven(warp_edges(warp, mix(t, 1 - t, reversed)) * float(ONE)) / float(ONE);
     // Rounding must not turn a point of a side into its corner.
     warped = clamp(warped, 1 / float(ONE), 1 - 1 / float(ONE));
     return mix(warped, 1 - warped, reversed);
 }
 
-uvec2 warp_point(Patch head, uvec4 warp, uvec2 at) {
+uvec2 warp_point(Patch record, uvec4 warp, uvec2 at) {
     if (!WARPED || warp == uvec4(0)) return at;
     vec2 p = to_unit(at);
     vec3 weights = vec3(1 - p.x - p.y, p);
-    bool triangle = has(head, PATCH_TRIANGLE);
-    vec4 ahead = warp_sides(head, warp, triangle ? vec4(weights.yzx, 0) : vec4(p, 1 - p));
+    bool triangle = is_triangle(record);
+    vec4 ahead = warp_sides(record, warp, triangle ? vec4(weights.yzx, 0) : vec4(p, 1 - p));
 
-    uvec2 place = find_side(head, at);
-    if (place.x != NO_SIDE) return place.y == 0 ? at : side_point(head, place.x, uint(ahead[place.x] * float(ONE)));
+    BorderPoint border = find_side(triangle, at);
+    if (border.side != NO_SIDE) {
+        return border.along == 0 ? at : side_point(record, border.side, uint(ahead[border.side] * float(ONE)));
+    }
     if (triangle) {
         // A corner's weight is warped by the two sides that meet there, each as far as the point is near it.
-        vec3 behind = 1 - warp_sides(head, warp, vec4(1 - weights, 0)).xyz;
+        vec3 behind = 1 - warp_sides(record, warp, vec4(1 - weights, 0)).xyz;
         vec3 warped = (weights.yzx * behind + weights.zxy * ahead.zxy) / (weights.yzx + weights.zxy);
-        return to_fixed(head, warped.yz / (warped.x + warped.y + warped.z));
+        return to_fixed(record, warped.yz / (warped.x + warped.y + warped.z));
     }
     // Where the line from bottom to top meets the line from left to right. No two such grid lines can swap places.
-    vec2 start = vec2(ahead.x, 1 - ahead.w), lean = vec2(1 - ahead.z, ahead.y) - start;
-    return to_fixed(head, (start + lean * start.yx) / (1 - lean.x * lean.y));
+    vec2 start = vec2(ahead.x, 1 - ahead.w);
+    vec2 slope = vec2(1 - ahead.z, ahead.y) - start;
+    return to_fixed(record, (start + slope * start.yx) / (1 - slope.x * slope.y));
 }
 
-uvec4 load_warp(uint index) { return WARPED ? fetch(warp_texels, index) : uvec4(0); }
+uvec4 load_warp(uint index) { return WARPED ? fetch(warp_texels, model.warps + index) : uvec4(0); }
 
 #endif

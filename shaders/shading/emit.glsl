@@ -1,34 +1,39 @@
-// Hands a vertex to the rasteriser, from whichever stage made it.
+// Hands a vertex to the rasteriser, from whichever stage made it. A stage that writes arrays of vertices defines the
+// three macros first.
 #ifndef EMIT_GLSL
 #define EMIT_GLSL
+#include "common/pipeline.glsl"
+#include "shading/identity.glsl"
 #include "shading/view.glsl"
-#include "tessellator/tile.glsl"
 
+#ifndef EMITTED_POSITION
+#define EMITTED_POSITION gl_Position
+#define EMITTED_ARRAY
+#define EMITTED_INDEX
 invariant gl_Position;
-layout(location = 0) out vec3 out_position;
-layout(location = 1) out vec3 out_normal;
-layout(location = 2) out vec2 out_uv;
-layout(location = 3) flat out uvec4 out_identity;
+#endif
 
-// The last word of the identity is the instance's scale, or what a diagnostic shading shows.
-uvec4 identify(uint tile_index) {
-    Tile tile = load_tile(tile_index);
-    uint item = tile.item & TILE_ITEM, instance = item / frame.patch_count, index = item - instance * frame.patch_count;
-    float value = abs(load_instance(instance).volume);
-    if (SHADING == SHADING_ORDER) value = float(tile_index) / state.tile_count;
-    if (SHADING == SHADING_PATCHES) value = float(index);
-    if (SHADING == SHADING_LEVELS) {
-        vec2 side = to_unit(corner_point(tile.corners.z)) - to_unit(corner_point(tile.corners.y));
-        float rate = TESSELLATOR == TESSELLATOR_RECURSIVE ? 1 : ceil(largest(granted(tile.inside.xyxy)));
-        value = log2(rate / largest(abs(side)));
-    }
-    return uvec4(load_patch(index).face, instance, material_of(index), floatBitsToUint(value));
+layout(location = 0) out vec3 out_position EMITTED_ARRAY;
+layout(location = 1) out vec3 out_normal EMITTED_ARRAY;
+layout(location = 2) out vec2 out_uv EMITTED_ARRAY;
+layout(location = 3) flat out uvec4 out_indices EMITTED_ARRAY;
+layout(location = 4) flat out uvec4 out_details EMITTED_ARRAY;
+layout(location = 5) out vec3 out_motion EMITTED_ARRAY;
+layout(location = 6) out vec3 out_towards_eye EMITTED_ARRAY;
+
+void emit(vec3 position, vec3 normal, vec2 uv, vec3 motion) {
+    EMITTED_POSITION = view.clip_from_world * vec4(position, 1);
+    out_position EMITTED_INDEX = position;
+    out_normal EMITTED_INDEX = normal;
+    out_uv EMITTED_INDEX = uv;
+    if (MOTION) out_motion EMITTED_INDEX = motion;
+    // A shader has one block of push constants, and a host's fragment shader may want that for itself.
+    if (HOST_FRAGMENT) out_towards_eye EMITTED_INDEX = view.eye.xyz - position * view.eye.w;
 }
 
-void emit(uint tile_index, vec3 position, vec3 normal, vec2 uv) {
-    gl_Position = view.clip_from_world * vec4(position, 1);
-    out_position = position, out_normal = normal, out_uv = uv;
-    out_identity = IDENTIFIED ? identify(tile_index) : uvec4(0);
+void emit_identity(Identity identity) {
+    out_indices EMITTED_INDEX = pack_indices(identity);
+    out_details EMITTED_INDEX = pack_details(identity);
 }
 
 #endif

@@ -1,21 +1,26 @@
 // Runs at the start of a user's fragment shader. Its outputs become the inputs of `include/vktess/fragment.glsl`, and
-// the driver drops those that nothing reads.
+// the driver drops those that nothing reads. A location never changes its type or its meaning.
 #include "shading/surface.glsl"
 
-layout(location = 0) out vec3 position;
-layout(location = 1) out vec3 normal;
-layout(location = 2) out vec3 smooth_normal;
-layout(location = 3) out vec3 towards_eye;
-layout(location = 4) out vec2 uv;
-layout(location = 5) out vec3 base_color;
-layout(location = 6) out uvec3 identity;
+layout(location = 0) out vec3 out_position;
+layout(location = 1) out vec3 out_normal;
+layout(location = 2) out vec3 out_smooth_normal;
+layout(location = 3) out vec3 out_towards_eye;
+layout(location = 4) out vec2 out_uv;
+layout(location = 5) out vec3 out_base_color;
+layout(location = 6) out uvec3 out_identity;
+layout(location = 7) out uvec2 out_owner;
+layout(location = 8) out vec3 out_motion;
 
 void main() {
-    position = vktess_position;
-    normal = vktess_normal();
-    smooth_normal = unit_or(vktess_smooth_normal, vec3(0, 0, 1));
-    towards_eye = vktess_towards_eye();
-    uv = vktess_uv;
-    base_color = vktess_base_color();
-    identity = vktess_identity.xyz;
+    Identity identity = fragment_identity();
+    out_position = in_position;
+    out_normal = shading_normal();
+    out_smooth_normal = smooth_normal();
+    out_towards_eye = normalize(in_towards_eye);
+    out_uv = in_uv;
+    out_base_color = base_color();
+    out_identity = uvec3(identity.face, identity.instance_number, identity.material_index);
+    out_owner = uvec2(identity.model_id, identity.user_data);
+    out_motion = MOTION ? in_motion : vec3(0);
 }

@@ -1,5 +1,6 @@
-// The built-in shadings, which work in linear RGB. VARIANT is 1 for the lines of a wireframe.
+// The built-in shadings, which work in linear RGB.
 #include "shading/surface.glsl"
+#include "shading/view.glsl"
 
 layout(location = 0) out vec4 color;
 
@@ -16,14 +17,18 @@ vec3 to_srgb(vec3 linear) {
 
 // The lights move with the camera, as in a modelling program's viewport, so all of this is in the camera's frame.
 vec3 studio(vec3 base, vec3 normal, vec3 sight) {
-    const vec3 KEY = normalize(vec3(-0.45, 0.65, 0.6)), FILL = normalize(vec3(0.75, -0.1, 0.45));
-    float key = max(dot(normal, KEY) * 0.85 + 0.15, 0), fill = max(dot(normal, FILL), 0), facing = dot(normal, sight);
+    const vec3 KEY = normalize(vec3(-0.45, 0.65, 0.6));
+    const vec3 FILL = normalize(vec3(0.75, -0.1, 0.45));
+    float key = max(dot(normal, KEY) * 0.85 + 0.15, 0);
+    float fill = max(dot(normal, FILL), 0);
+    float facing = dot(normal, sight);
     vec3 light = vec3(1.0, 0.95, 0.88) * (key * key * 0.95) + vec3(0.12, 0.15, 0.21) * fill +
                  vec3(0.05, 0.055, 0.07) * (1.4 + normal.y);
 
     // Schlick's rational stand-in for a power, on the reflected ray.
     float mirror = max(2 * facing * dot(normal, KEY) - dot(sight, KEY), 0);
-    float highlight = mirror / (28 - 27 * mirror), grazing = 1 - clamp(facing, 0, 1);
+    float highlight = mirror / (28 - 27 * mirror);
+    float grazing = 1 - clamp(facing, 0, 1);
     grazing *= grazing;
     return base * light + 0.3 * highlight * highlight + vec3(0.07, 0.09, 0.12) * (grazing * grazing);
 }
@@ -35,10 +40,13 @@ vec3 ramp(float t) {
 }
 
 // Mean curvature, in model radii: blue where the surface is hollow, white where it is flat, red where it bulges.
-vec3 curvature_color(vec3 normal) {
-    vec3 x = dFdx(vktess_position), y = dFdy(vktess_position), normal_x = dFdx(normal), normal_y = dFdy(normal);
-    float twice_mean = dot(cross(normal_x, y) + cross(x, normal_y), normal) / (dot(cross(x, y), normal) + 1e-30);
-    float bent = twice_mean * frame.model_radius / 8, strength = abs(bent) / (abs(bent) + 1);
+vec3 curvature_color(vec3 normal, float radius) {
+    vec3 x = dFdx(in_position);
+    vec3 y = dFdy(in_position);
+    vec3 turned = cross(dFdx(normal), y) + cross(x, dFdy(normal));
+    float twice_mean = dot(turned, normal) / (dot(cross(x, y), normal) + 1e-30);
+    float bent = twice_mean * radius / 8;
+    float strength = abs(bent) / (abs(bent) + 1);
     return mix(vec3(0.85), bent > 0 ? vec3(0.9, 0.04, 0.01) : vec3(0.01, 0.1, 0.9), sqrt(strength));
 }
 
@@ -49,22 +57,30 @@ float zebra(vec3 normal, vec3 sight) {
 }
 
 vec3 shade() {
-    if (VARIANT == 1) return vec3(0.008, 0.01, 0.016);
+    if (LINES) return vec3(0.008, 0.01, 0.016);
     if (SHADING == SHADING_MASK) return vec3(1);
-    vec3 outward = vktess_normal();
+    // These show the tessellation, which a height map's fine detail would hide.
+    bool shows_tiles = SHADING == SHADING_LEVELS || SHADING == SHADING_PATCHES || SHADING == SHADING_ORDER;
+    vec3 outward = shows_tiles ? smooth_normal() : shading_normal();
     // The stored bytes are to be the usual normal map.
     if (SHADING == SHADING_NORMALS) return from_srgb(outward / 2 + 0.5);
 
-    mat3 camera = mat3(view.right, view.up, cross(view.right, view.up));
-    vec3 normal = (gl_FrontFacing ? outward : -outward) * camera, sight = vktess_towards_eye() * camera;
-    float value = uintBitsToFloat(vktess_identity.w), plain = 0.35 + 0.65 * abs(dot(normal, sight));
+    vec3 right = from_octahedral(view.right);
+    vec3 up = from_octahedral(view.up);
+    mat3 camera = mat3(right, up, cross(right, up));
+    vec3 normal = (gl_FrontFacing ? outward : -outward) * camera;
+    vec3 sight = normalize(view.eye.xyz - in_position * view.eye.w) * camera;
+    float plain = 0.35 + 0.65 * abs(dot(normal, sight));
+    Identity identity = fragment_identity();
     if (SHADING == SHADING_ZEBRA) return vec3(zebra(normal, sight));
-    if (SHADING == SHADING_CURVATURE) return curvature_color(outward) * (0.6 + 0.4 * plain);
-    if (SHADING == SHADING_LEVELS) return ramp(value / 7) * plain;
-    if (SHADING == SHADING_ORDER) return ramp(value) * plain;
-    if (SHADING == SHADING_PATCHES)
-        return (0.08 + 0.8 * fract((value + vktess_identity.y) * vec3(0.8192, 0.671, 0.5497))) * plain;
-    return studio(vktess_base_color(), normal, sight);
+    if (SHADING == SHADING_CURVATURE) return curvature_color(outward, identity.diagnostic) * (0.6 + 0.4 * plain);
+    if (SHADING == SHADING_LEVELS) return ramp(identity.diagnostic / 7) * plain;
+    if (SHADING == SHADING_ORDER) return ramp(identity.diagnostic) * plain;
+    if (SHADING == SHADING_PATCHES) {
+        vec3 scattered = fract((identity.diagnostic + identity.instance_number) * vec3(0.8192, 0.671, 0.5497));
+        return (0.08 + 0.8 * scattered) * plain;
+    }
+    return studio(base_color(), normal, sight);
 }
 
 void main() {

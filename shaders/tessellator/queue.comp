@@ -1,11 +1,11 @@
-// Fills the render queues: each thread takes one place, and walks down the pyramid to the tile that belongs there.
-// Argument: the number of queues.
+// Fills the render queues, with one thread for each tile.
 #include "common/compute.glsl"
+#include "tessellator/fill/interface.glsl"
 #include "tessellator/pyramid.glsl"
 
 void main() {
-    uint place = thread_index(), queue = 0;
-    while (queue + 1 < arguments.first && state.queue_starts[queue + 1] <= place) ++queue;
-    uint rank = place - state.queue_starts[queue];
-    if (rank < state.queue_draws[queue].instance_count) slots[place] = pyramid_find(queue, rank);
+    uint index = thread_index();
+    if (index >= state.tile_count) return;
+    uint queue = load_cell(state.tile_base, index).w;
+    if (queue != ABSENT) queued_tiles[queue_place(queue, index)] = state.tile_base + index;
 }

@@ -4,277 +4,295 @@
 // The rates inside are the tile's own business.
 #ifndef RATE_GLSL
 #define RATE_GLSL
-#include "metric/selected.glsl"
-#include "metric/rings.glsl"
+#include "common/compute.glsl"
 #include "patch/vertex.glsl"
-#include "tessellator/bisect/survey.glsl"
-#include "tessellator/cull.glsl"
+#include "tessellator/budget.glsl"
+#include "tessellator/rings/rings.glsl"
+#include "tessellator/span.glsl"
 #include "tessellator/tile.glsl"
 
 // Of the patches on an edge that is not manifold, so many have a say.
 const uint MOST_SHARERS = 8;
 // A tile is rated by its nearest point, so one that is large for its depth is split until it wants only so many
 // segments. One that reaches out of the view is split a little early too, and then half of it may be culled.
-const float NEAR_SPLIT_RATE = 4, BORDER_SPLIT_RATE = 16;
-// Curvature grows without bound towards a pole, so a grid finer than this finds more of it than the summary's samples
-// did: slowly where one face too many meets, and about in step with the rate where more do.
-const float MILD_POLE_RATE = 8, POLE_RATE = 4;
-// Beside a semi-sharp crease it is bounded, but its peak may lie between the samples.
-const float WARPED_RATE = 8;
+const float NEAR_SPLIT_RATE = 4;
+const float BORDER_SPLIT_RATE = 16;
+// In pixels across.
 const float LARGEST_SPLAT = 16;
-const bool SURVEYED = TESSELLATOR == TESSELLATOR_BISECT && DISPLACED && METRIC != METRIC_UNIFORM;
 
-// The surroundings of a span, in one patch.
-struct Region {
-    vec4 sphere;
-    Relief relief;
-    uint corners; // one bit for each of the patch's that it holds
+// How a finder wants a tile rated.
+struct Policy {
+    // The tile is a whole patch. Its bounds say all that the default metric needs, so nothing is evaluated.
+    bool root;
+    float split_rate; // a side that wants more segments is marked for splitting
+    bool reports;     // the tile will be drawn if it does not split, so what limits it counts as capped
 };
 
-// How far the surface can move within so much of u and v, after warping.
-float radius_for(uint index, vec2 reach) {
-    Summary summary = load_summary(index);
-    reach *= summary.speed;
-    // Sides rarely meet at less than 60 degrees, and where they do the margin in the speeds covers it.
-    return min(sqrt(dot(reach, reach) + reach.x * reach.y), 2 * summary.sphere.w + 2 * frame.largest_offset);
+// A `split_rate` that no side reaches.
+const float NEVER_SPLIT = 1e9;
+
+// What a side wants, as the most that any of its patches does.
+struct SideDemand {
+    float rate;
+    float widest_rate; // if it ran in the direction that bends most
+    float early_rate;  // it splits if `widest_rate` is above this
+    bool seen;
+    bool dwarfs_eye;
+};
+
+// The region of half a square tile on either side of a line in a patch.
+Region region_beside(Patch record, uvec2 middle, vec2 step, vec3 position) {
+    uvec4 warp = load_warp(record.index);
+    vec2 reach = vec2(largest(abs(step)) / 2);
+    vec2 low = to_unit(warp_point(record, warp, to_fixed(record, to_unit(middle) - reach)));
+    vec2 high = min(to_unit(middle) + reach, 1);
+    if (WARPED && warp != uvec4(0)) high = to_unit(warp_point(record, warp, to_fixed(record, high)));
+    vec2 centre = to_unit(warp_point(record, warp, middle));
+    return region_round(record, min(low, centre), max(high, centre), centre, position);
 }
 
-// A box of the warped domain, and a point of it on the displaced surface.
-Region region_round(Site site, uint index, Patch head, vec2 low, vec2 high, vec2 centre, vec3 position) {
-    Relief relief = patch_relief(index, head, low, high);
-    float radius = radius_for(index, max(high - centre, centre - low));
-    vec4 ends = vec4(equal(vec4(low, high), vec4(0, 0, 1, 1)));
-    uint corners = uint(dot(ends.xzzx * ends.yyww, has(head, PATCH_TRIANGLE) ? vec4(1, 2, 0, 4) : vec4(1, 2, 4, 8)));
-    return Region(vec4(position, (radius + relief.climb) * site.instance.stretch), relief, corners);
+// Raises a demand to what one patch wants for the line from `start` to `end`.
+void ask_patch(inout SideDemand demand, Patch record, uvec2 start, uvec2 end, bool root, Span span) {
+    uvec2 middle = (start + end) / 2;
+    vec2 step = to_unit(end) - to_unit(start);
+    Region region = root ? whole_region(record) : region_beside(record, middle, step, span.points[2]);
+    Sight sight = sight_of(record, region.sphere);
+    if (METRIC == METRIC_VIEW_CURVATURE) span.ring = ring_rank(record, to_unit(middle));
+    describe(span, record, step, region, sight.pixel);
+
+    float rate = metric_rate(span);
+    // Metrics that take samples look at the span alone, so what is out of view is coarsened here.
+    if (metric_takes_samples() && metric_follows_view() && !sight.seen) rate /= sqrt(UNSEEN_COARSENING);
+    demand.rate = max(demand.rate, rate);
+    if (!metric_takes_samples()) {
+        vec3 form = load_bounds(record.index).bend;
+        span.bend = max(span.bend, max(form.x, form.z) * span.extent * span.extent * instance.stretch);
+        rate = metric_rate(span);
+    }
+    demand.widest_rate = max(demand.widest_rate, rate);
+
+    // Splitting at a pole keeps its high rate to a small tile.
+    bool at_pole = metric_bounds_error() && has(record, PATCH_POLE * region.corners);
+    if (at_pole || metric_follows_view() && sight.straddles) demand.early_rate = min(demand.early_rate, BORDER_SPLIT_RATE);
+    if (metric_follows_view() && sight.closeness > 0.5) {
+        demand.early_rate = NEAR_SPLIT_RATE;
+        demand.dwarfs_eye = demand.dwarfs_eye || dwarfs_eye(load_bounds(record.index), region.sphere, region.relief.climb);
+    }
+    demand.seen = demand.seen || sight.seen;
 }
 
-Region whole_region(Site site, uint index, Patch head) {
-    Relief relief = patch_relief(index, head, vec2(0), vec2(1));
-    return Region(patch_sphere(index, site.instance, relief), relief, 15);
-}
+SideDemand ask_sharers(Patch record, Tile tile, uint side, bool root, Span span) {
+    uvec2 start = corner_point(tile.corners[side]);
+    uvec2 end = corner_point(tile.corners[next_corner(tile, side)]);
 
-float extent_of(Patch head, vec2 step) {
-    return max(largest(abs(step)), has(head, PATCH_TRIANGLE) ? abs(step.x + step.y) : 0);
-}
+    // If the side lies on an edge, every patch on that edge is asked about the same stretch of it.
+    BorderPoint middle = find_side(is_triangle(record), (start + end) / 2);
+    bool on_edge = middle.side != NO_SIDE;
+    uint owner = on_edge ? side_owners(record.index)[middle.side] : 4 * record.index;
+    uint centre = along_edge(record, middle.side, middle.along);
+    uvec2 difference = max(start, end) - min(start, end);
+    uint half_length = max(difference.x, difference.y) / 2;
 
-// Fills in what a patch knows of a span. `step` leads from end to end before warping.
-void describe(inout Span span, Site site, uint index, Patch head, vec2 step, Region region) {
-    Summary summary = load_summary(index);
-    float stretch = site.instance.stretch;
-    span.extent = extent_of(head, step);
-    span.size = min(dot(abs(step), summary.speed), 2 * summary.sphere.w * span.extent) * stretch;
-    span.pixel = smallest_pixel(region.sphere, site.instance);
-    span.bend = measure(summary.bend, step) * stretch;
-    span.turn = measure(summary.turn, step);
-    span.relief = region.relief;
-    float edge_rate = sqrt(span.bend / (frame.tolerance * (METRIC == METRIC_CHORD ? 1 : span.pixel))) / span.extent;
-    float boost = has(head, PATCH_POLE * region.corners)              ? edge_rate * edge_rate / (POLE_RATE * POLE_RATE)
-                  : has(head, PATCH_MILD_POLE) && region.corners != 0 ? edge_rate / MILD_POLE_RATE
-                                                                      : 1;
-    if (load_warp(index) != uvec4(0)) boost = max(boost, min(sqrt(edge_rate / WARPED_RATE), 2));
-    // Where tiles split, so much is enough to make them; more would only be reported as capped.
-    float room = frame.split_rate < MAX_RATE ? 32 / (edge_rate * span.extent) : 16;
-    span.bend *= max(min(boost, room * room), 1);
-    if (!DISPLACED) return;
-
-    mat4x2 uvs = load_uvs(index);
-    vec2 size = vec2(materials[material_of(index)].map_size);
-    vec2 u = (uvs[1] - uvs[0]) * size, v = (uvs[2] - uvs[0]) * size;
-    // The map's errors hold for a square cell with its diagonals, however it is turned.
-    span.texels = has(head, PATCH_TRIANGLE)
-                      ? length(u * step.x + v * step.y)
-                      : max(abs(step.x) * max(length(u), length((uvs[2] - uvs[3]) * size)),
-                            abs(step.y) * max(length((uvs[3] - uvs[0]) * size), length((uvs[2] - uvs[1]) * size)));
-    if (load_warp(index) != uvec4(0)) span.texels *= 1.5;
-    span.relief.errors += log2(stretch);
+    SideDemand demand = SideDemand(0, 0, NEVER_SPLIT, false, false);
+    uint member = owner;
+    for (uint asked = 0; asked < MOST_SHARERS && (asked == 0 || member != owner); ++asked) {
+        Patch sharer = load_patch(member / 4);
+        if (on_edge) {
+            start = side_point(sharer, member % 4, along_edge(sharer, member % 4, centre - half_length));
+            end = side_point(sharer, member % 4, along_edge(sharer, member % 4, centre + half_length));
+        }
+        ask_patch(demand, sharer, start, end, root, span);
+        if (on_edge) member = next_side(member);
+    }
+    return demand;
 }
 
 bool comes_before(vec3 a, vec3 b) { return a.x != b.x ? a.x < b.x : a.y != b.y ? a.y < b.y : a.z < b.z; }
 
-// What a side wants: x in its own direction, and y if it ran in the direction that bends most. z is 1 over the rate at
-// which it is split early, or 0, and w is 1 if any of it is in view.
-vec4 rate_side(Site site, Tile tile, uint side, bool root, inout Span span) {
-    uvec2 a = corner_point(tile.corners[side]), b = corner_point(tile.corners[next_corner(tile, side)]),
-          middle = (a + b) / 2;
-
-    // If the side lies on an edge, its place in the edge's direction.
-    uvec2 place = find_side(site.head, middle);
-    bool on_edge = place.x != NO_SIDE;
-    uint owner = on_edge ? side_owners(site.index)[place.x] : 4 * site.index, member = owner;
-    uint centre_t = along_edge(site.head, place.x, place.y);
-    uvec2 difference = max(a, b) - min(a, b);
-    uint half_length = max(difference.x, difference.y) / 2;
-
-    vec4 wanted = vec4(0);
-    for (uint turn = 0; turn < MOST_SHARERS; ++turn) {
-        uint index = member / 4;
-        Patch head = load_patch(index);
-        if (on_edge) {
-            a = side_point(head, member % 4, along_edge(head, member % 4, centre_t - half_length));
-            b = side_point(head, member % 4, along_edge(head, member % 4, centre_t + half_length));
-            middle = (a + b) / 2;
-        }
-        vec2 step = to_unit(b) - to_unit(a), centre = to_unit(middle);
-        Region region;
-        if (root) {
-            region = whole_region(site, index, head);
-        } else {
-            // Half of a square tile on either hand.
-            uvec4 warp = load_warp(index);
-            vec2 reach = vec2(largest(abs(step)) / 2);
-            vec2 low = to_unit(warp_point(head, warp, to_fixed(head, centre - reach)));
-            vec2 high = WARPED && warp != uvec4(0) ? to_unit(warp_point(head, warp, to_fixed(head, centre + reach)))
-                                                   : min(centre + reach, 1);
-            centre = to_unit(warp_point(head, warp, middle));
-            region = region_round(site, index, head, min(low, centre), max(high, centre), centre, span.points[2]);
-        }
-        if (METRIC == METRIC_VIEW_CURVATURE) span.ring = ring_rank(site.first_item, index, head, to_unit(middle));
-        describe(span, site, index, head, step, region);
-        float rate = metric_rate(span), widest = rate;
-        if (!metric_takes_samples()) {
-            vec3 form = load_summary(index).bend;
-            span.bend = max(span.bend, max(form.x, form.z) * span.extent * span.extent * site.instance.stretch);
-            widest = metric_rate(span);
-        }
-        bool seen = !is_unseen(region.sphere), straddles = clearance(region.sphere) < region.sphere.w;
-        bool near = frame.eye.w != 0 && 2 * region.sphere.w > nearest_depth(region.sphere, site.instance);
-        // Metrics that take samples look at the span alone, so what is out of view is coarsened here.
-        if (metric_takes_samples() && metric_follows_view() && !seen) rate = widest = rate / sqrt(UNSEEN_COARSENING);
-        float early = !metric_follows_view() || !seen ? 0
-                      : near                          ? 1 / NEAR_SPLIT_RATE
-                      : straddles                     ? 1 / BORDER_SPLIT_RATE
-                                                      : 0;
-        // That keeps a pole's high rate to a small tile.
-        if (!metric_takes_samples() && METRIC != METRIC_UNIFORM && has(head, PATCH_POLE * region.corners))
-            early = max(early, 1 / BORDER_SPLIT_RATE);
-        wanted = max(wanted, vec4(rate, widest, early, seen));
-        if (!on_edge || (member = next_side(member)) == owner) break;
+void rate_side(inout Tile tile, Patch record, uint side, Policy policy, Span span) {
+    if (metric_takes_samples() && comes_before(span.points[4], span.points[0])) {
+        span.points = vec3[](span.points[4], span.points[3], span.points[2], span.points[1], span.points[0]);
+        span.normals = vec3[](span.normals[4], span.normals[3], span.normals[2], span.normals[1], span.normals[0]);
     }
-    return wanted;
+    SideDemand demand = ask_sharers(record, tile, side, policy.root, span);
+    float most = frame.max_rate * extent_of(record, side_step(tile, side));
+    // A rate is stored as a half, and is compared as one, so that it means the same after loading.
+    vec2 rates = unpackHalf2x16(packHalf2x16(clamp(min(vec2(demand.rate, demand.widest_rate), most), LEAST_RATE, LARGEST_RATE)));
+
+    // How many times too large the side is. Above 2, its halves would split again.
+    float excess = rates.x / policy.split_rate;
+    if (policy.split_rate < MAX_RATE) {
+        if (demand.early_rate < NEVER_SPLIT) excess = max(excess, rates.y / min(demand.early_rate, policy.split_rate));
+        if (demand.dwarfs_eye) excess = max(excess, min(most, 4) * 0.75);
+    }
+    tile.sides[side] = excess > 1 ? -rates.x : rates.x;
+    if (excess > 2) tile.flags |= TILE_CUT_TWICE << side;
+
+    bool is_final = policy.reports && excess <= 1 && demand.seen;
+    if (is_final && demand.rate > max(most, 1)) report_capped(demand.rate / max(most, 1));
 }
 
-// A cell that leans has one long diagonal, and the stitching may cut along it. This is how much finer it must be.
-float allowance_for_skew(Tile tile, Patch head) {
-    if (is_triangle(tile)) {
-        // Stitches, and the tessellation stage's rings, have edges a little longer than a cell's. A key's edges run in
-        // every direction.
-        if (TESSELLATOR == TESSELLATOR_AUTO) return !DISPLACED ? 1.08 : has(head, PATCH_TRIANGLE) ? 1.25 : 1.7;
-        if (TESSELLATOR == TESSELLATOR_HARDWARE) return 1.2;
-        return has(head, PATCH_TRIANGLE) ? 1.1 : 1;
-    }
-    float lean = 0;
+// A sheared cell has one long diagonal, and the stitching may cut along it. This is how much finer it must be.
+float shear_margin(Tile tile, Patch record) {
+    if (is_triangle(tile)) return frame.triangle_margins[is_triangle(record) ? 0 : 1];
+    float cosine = 0;
     [[unroll]] for (uint side = 0; side < 4; ++side) {
-        vec2 a = normalize(in_true_shape(head, side_step(tile, side))),
-             b = normalize(in_true_shape(head, side_step(tile, (side + 1) % 4)));
-        lean = max(lean, abs(dot(a, b)));
+        vec2 a = normalize(in_true_shape(record, side_step(tile, side)));
+        vec2 b = normalize(in_true_shape(record, side_step(tile, (side + 1) % 4)));
+        cosine = max(cosine, abs(dot(a, b)));
     }
     // A height map's errors count a side at 45 degrees as no longer than a straight one, so the two add up in full.
-    if (DISPLACED && lean > 0.1) return min(1 + lean * sqrt(2.0), 2);
-    // A triangular patch's summary allows for no diagonal at all, only for a triangle's middle.
-    return sqrt((1 + lean) * (has(head, PATCH_TRIANGLE) ? 1.5 : 1));
+    if (DISPLACED && cosine > 0.1) return min(1 + cosine * sqrt(2.0), 2);
+    // The long diagonal of a rhombus is sqrt(1 + cosine) times a square's. A triangular patch's bounds allow for 3/2 of
+    // a side's error and for no diagonal, whose error is twice a side's; the half that is added covers the rest.
+    return sqrt((1 + cosine) * (is_triangle(record) ? 1.5 : 1));
 }
 
+// What a tile wants inside, by its own bounds. A finder may refine that with the last three.
+struct Inside {
+    vec4 rates; // along each side
+    bool seen;
+    bool past_limit; // see `Sight`
+    float radius;
+    float smooth_rate; // without the height map
+    float bend;
+    float pixel;
+};
+
+const Inside NO_INSIDE = Inside(vec4(0), false, false, 0, 0, 0, 0);
+
 // `beside` is the smallest pixel round the tile's sides. Those regions cover the tile too, so the better bound counts.
-void rate_inside(inout Tile tile, Site site, Region own, float beside) {
+Inside ask_inside(Tile tile, Patch record, Region region, float beside) {
+    Sight sight = sight_of(record, region.sphere);
+    Inside inside = Inside(vec4(0), sight.seen, sight.past_limit, region.sphere.w, 0, 0, max(sight.pixel, beside));
+    if (metric_takes_samples()) return inside;
+    for (uint side = 0; side < corner_count(tile); ++side) {
+        Span span;
+        describe(span, record, side_step(tile, side), region, sight.pixel);
+        span.pixel = inside.pixel;
+        inside.rates[side] = metric_rate(span);
+        span.texels = 0;
+        inside.bend = max(inside.bend, span.bend);
+        inside.smooth_rate = max(inside.smooth_rate, metric_rate(span));
+    }
+    if (METRIC != METRIC_UNIFORM) inside.rates *= shear_margin(tile, record);
+    return inside;
+}
+
+// Once the sides have their rates.
+void rate_inside(inout Tile tile, Patch record, Policy policy, Inside inside) {
     // The papers' metrics rate edges alone, and the inside follows the sides.
     vec4 rates = abs(tile.sides);
     if (!metric_takes_samples()) {
-        Span span;
+        // The sides' regions cover the tile, and they share its bounds. If it asks for far more, its sphere is loose.
+        rates = DISPLACED ? inside.rates : min(inside.rates, 2 * largest(rates));
         vec4 most = vec4(0);
-        float smooth_rate = 0, bend = 0;
-        for (uint side = 0; side < corner_count(tile); ++side) {
-            describe(span, site, site.index, site.head, side_step(tile, side), own);
-            span.pixel = max(span.pixel, beside);
-            rates[side] = metric_rate(span), most[side] = frame.max_rate * span.extent;
-            span.texels = 0, bend = max(bend, span.bend);
-            if (SURVEYED) smooth_rate = max(smooth_rate, metric_rate(span));
+        [[unroll]] for (uint side = 0; side < 4; ++side) {
+            if (side < corner_count(tile)) most[side] = frame.max_rate * extent_of(record, side_step(tile, side));
         }
-        if (METRIC != METRIC_UNIFORM) rates *= allowance_for_skew(tile, site.head);
-        // The sides' regions cover the tile, and they share its summary. If it asks for far more, its sphere is loose.
-        if (TESSELLATOR == TESSELLATOR_AUTO && !DISPLACED) rates = min(rates, 2 * largest(abs(tile.sides)));
-        if (SURVEYED) {
-            float grid = frame.split_rate, rate = largest(rates);
-            bool in_doubt =
-                rate > grid && rate <= grid * SURVEY_STEPS && smooth_rate <= grid && grid <= LARGEST_SURVEYED_GRID;
-            float error = survey(site, tile, in_doubt ? int(grid) : 0) * site.instance.stretch + bend / (grid * grid);
-            if (in_doubt && error <= frame.tolerance * (METRIC == METRIC_CHORD ? 1 : span.pixel))
-                rates = min(rates, grid);
-        }
-        if (any(greaterThan(rates, max(most, 1))) && !is_unseen(own.sphere)) tile.item |= TILE_CAPPED;
-        rates = min(min(rates, most), 6e4);
+        bool is_final = policy.reports && inside.seen && largest(-tile.sides) <= 0;
+        float shortfall = largest(rates / max(most, 1));
+        if (is_final && shortfall > 1) report_capped(shortfall);
+        if (is_final && METRIC == METRIC_PIXEL_ERROR && inside.past_limit) report_capped(1);
+        rates = min(rates, most);
     }
+    rates = clamp(rates, LEAST_RATE, LARGEST_RATE);
     tile.inside = is_triangle(tile) ? vec2(largest(rates.xyz)) : max(rates.xy, rates.zw);
+
+    bool is_leaf = largest(tile.sides) <= 1 && largest(-tile.sides) <= 0;
+    if (frame.splats != 0 && is_leaf && 2 * inside.radius < LARGEST_SPLAT * inside.pixel) {
+        // A splat has no rates, so their place holds its radius, in 1/1024 of the model's.
+        tile.flags |= TILE_SPLAT;
+        tile.inside = vec2(max(inside.radius / model.radius * 1024, LEAST_RATE), 0);
+    }
 }
 
-// Sets the rates inside, and of the sides that have none. Sides that want more than `split_rate` are marked for
-// splitting. A root is a whole patch: its summary says all that the default metric needs, so it evaluates nothing.
-void rate_tile(inout Tile tile, bool root, float split_rate) {
-    Site site = load_site(tile.item & TILE_ITEM);
-    uint count = corner_count(tile);
-    bool may_split = split_rate < MAX_RATE;
-    tile.item &= ~(TILE_FRESH | TILE_CAPPED);
+// The region of a tile whose centre is at `position`.
+Region tile_region(Tile tile, Patch record, bool root, vec3 position) {
+    if (root) return whole_region(record);
+    uvec4 warp = load_warp(record.index);
+    vec2 centre = to_unit(warp_point(record, warp, tile_centre(tile)));
+    vec2 low = vec2(1);
+    vec2 high = vec2(0);
+    for (uint corner = 0; corner < corner_count(tile); ++corner) {
+        vec2 point = to_unit(warp_point(record, warp, corner_point(tile.corners[corner])));
+        low = min(low, point);
+        high = max(high, point);
+    }
+    return region_round(record, low, high, centre, position);
+}
 
-    // One loop for all evaluations, so that the surface's code is inlined once: the centre, then each side's samples.
-    uint samples = metric_takes_samples() ? 5 : 1;
-    Region own;
-    Span span;
-    float beside = 1e38;
-    vec2 low = vec2(1), high = vec2(0);
-    if (!root) {
-        for (uint corner = 0; corner < count; ++corner) {
-            vec2 point = to_unit(warp_point(site.head, site.warp, corner_point(tile.corners[corner])));
-            low = min(low, point), high = max(high, point);
+// A side's ends and quarter points, on the displaced surface. One loop evaluates them, so that the surface's code is
+// inlined once.
+void take_samples(inout Span span, Tile tile, Patch record, uint side) {
+    for (uint i = 0; i < 5; ++i) {
+        Vertex vertex = make_vertex(record, point_on_side(tile, side, i * (ONE / 4)), SHARED_VERTEX);
+        [[unroll]] for (uint slot = 0; slot < 5; ++slot) {
+            span.points[slot] = slot == i ? vertex.position : span.points[slot];
+            span.normals[slot] = slot == i ? vertex.normal : span.normals[slot];
         }
     }
-    for (uint turn = 0; turn <= count * samples; ++turn) {
-        uint side = turn == 0 ? 0 : (turn - 1) / samples, sample_index = (turn - 1) % samples;
-        uvec2 at = turn == 0 ? point_inside(tile, vec2(count == 3 ? 1 / 3.0 : 0.5))
-                             : point_on_side(tile, side, samples == 1 ? ONE / 2 : sample_index * (ONE / 4));
-        if (metric_takes_samples() || !root) {
-            Vertex vertex = make_vertex(site, at, SHARED_VERTEX);
-            [[unroll]] for (uint i = 0; i < 5; ++i) {
-                if (turn == 0 || samples == 1 || i == sample_index)
-                    span.points[i] = vertex.position, span.normals[i] = vertex.normal;
-            }
-        }
-        if (turn == 0) {
-            vec2 centre = to_unit(warp_point(site.head, site.warp, at));
-            own = root ? whole_region(site, site.index, site.head)
-                       : region_round(site, site.index, site.head, low, high, centre, span.points[2]);
-            if (is_culled(site, own.sphere, own.relief)) tile.item |= TILE_CULLED;
-            if (has(tile, TILE_CULLED)) return;
-            continue;
-        }
-        if (sample_index + 1 < samples) continue;
+}
 
-        if (tile.sides[side] == 0) {
-            float most = frame.max_rate * extent_of(site.head, side_step(tile, side));
-            if (metric_takes_samples() && comes_before(span.points[4], span.points[0])) {
-                span.points = vec3[](span.points[4], span.points[3], span.points[2], span.points[1], span.points[0]);
-                span.normals =
-                    vec3[](span.normals[4], span.normals[3], span.normals[2], span.normals[1], span.normals[0]);
-            }
-            vec4 wanted = rate_side(site, tile, side, root, span);
-            if (wanted.x > max(most, 1) && wanted.w > 0) tile.item |= TILE_CAPPED;
-            // A rate is stored as a half, and is compared as one, so that it means the same after loading.
-            vec2 rates = unpackHalf2x16(packHalf2x16(clamp(min(wanted.xy, most), 1e-3, 6e4)));
-            bool split = rates.x > split_rate || may_split && wanted.z > 0 && rates.y > min(1 / wanted.z, split_rate);
-            tile.sides[side] = split ? -rates.x : rates.x;
-        }
-        if (root) continue;
-        float radius = radius_for(site.index, vec2(largest(abs(side_step(tile, side))) / 2)) + own.relief.climb;
-        radius = site.warp == uvec4(0) ? min(radius * site.instance.stretch, own.sphere.w) : own.sphere.w;
-        beside = min(beside, smallest_pixel(vec4(span.points[2], radius), site.instance));
-    }
-    rate_inside(tile, site, own, root ? 0 : beside);
+// The middles of a tile's sides and then its centre. A thread uses only its own column. Evaluating a surface takes most of
+// a GPU's registers, so the points wait here, and so does the tile.
+const uint CENTRE = 4;
+shared vec3 middles[5][GROUP_SIZE];
+shared uvec4 waiting_tile[2][GROUP_SIZE];
 
-    if (TESSELLATOR == TESSELLATOR_RECURSIVE && frame.splats != 0 && largest(tile.sides) <= 1 &&
-        largest(-tile.sides) <= 0) {
-        float pixels = 2 * own.sphere.w / (frame.pixel * nearest_depth(own.sphere, site.instance));
-        // A splat has no rates, so their place holds its radius.
-        if (pixels < LARGEST_SPLAT)
-            tile.item |= TILE_SPLAT, tile.inside = vec2(own.sphere.w / frame.model_radius * 1024, 0);
+vec3 middle_of(uint side) { return middles[side][gl_LocalInvocationIndex]; }
+
+Tile resume_tile() {
+    return unpack_tile(PackedTile(waiting_tile[0][gl_LocalInvocationIndex], waiting_tile[1][gl_LocalInvocationIndex]));
+}
+
+void find_middles(inout Tile tile, inout Patch record) {
+    PackedTile words = pack_tile(tile);
+    waiting_tile[0][gl_LocalInvocationIndex] = words.corners;
+    waiting_tile[1][gl_LocalInvocationIndex] = words.rest;
+    for (uint i = 0; i <= CENTRE; ++i) {
+        Tile own = resume_tile();
+        uvec2 at = i < corner_count(own) ? point_on_side(own, i, ONE / 2) : tile_centre(own);
+        middles[i][gl_LocalInvocationIndex] = make_vertex(select_item(own.item), at, SHARED_VERTEX).position;
     }
+    tile = resume_tile();
+    record = select_item(tile.item);
+}
+
+// The smallest pixel within half a tile of a side whose middle is at `position`.
+float pixel_beside(Tile tile, Patch record, uint side, vec3 position, Region region) {
+    float radius = radius_for(record, vec2(largest(abs(side_step(tile, side))) / 2)) + region.relief.climb;
+    bool warped = load_warp(record.index) != uvec4(0);
+    radius = warped ? region.sphere.w : min(radius * instance.stretch, region.sphere.w);
+    return sight_of(record, vec4(position, radius)).pixel;
+}
+
+// Sets the rates inside a tile of the selected item, and those of its sides that have none.
+Inside rate_tile(inout Tile tile, Patch record, Policy policy) {
+    if (has(tile, TILE_CULLED)) return NO_INSIDE;
+    if (!policy.root) find_middles(tile, record);
+    vec3 centre = policy.root ? vec3(0) : middle_of(CENTRE);
+    Region region = tile_region(tile, record, policy.root, centre);
+    if (!policy.root && is_culled(record, region.sphere, region.relief)) {
+        tile.flags |= TILE_CULLED;
+        return NO_INSIDE;
+    }
+
+    float beside = policy.root ? 0 : 1e38;
+    for (uint side = 0; side < corner_count(tile) && !policy.root; ++side) {
+        beside = min(beside, pixel_beside(tile, record, side, middle_of(side), region));
+    }
+    // The inside comes first, so that its region and those of the sides are never in the registers together.
+    Inside inside = ask_inside(tile, record, region, beside);
+    for (uint side = 0; side < corner_count(tile); ++side) {
+        if (tile.sides[side] != 0) continue;
+        Span span;
+        if (!policy.root) span.points[2] = middle_of(side);
+        if (metric_takes_samples()) take_samples(span, tile, record, side);
+        rate_side(tile, record, side, policy, span);
+    }
+    rate_inside(tile, record, policy, inside);
+    return inside;
 }
 
 #endif

@@ -1,40 +1,58 @@
-// What the passes of a frame tell each other, and the indirect commands. Only `plan.comp` decides anything here.
+// What the steps of a frame tell each other. The host clears all of it when a frame starts.
 #ifndef STATE_GLSL
 #define STATE_GLSL
 #include "common/frame.glsl"
 
-struct DrawIndexed { uint index_count, instance_count, first_index, vertex_offset, first_instance; };
+struct DrawIndexed {
+    uint index_count;
+    uint instance_count;
+    uint first_index;
+    uint vertex_offset;
+    uint first_instance;
+};
 
 layout(set = 0, binding = BINDING_STATE, std430) WRITTEN_BY_COMPUTE buffer State {
-    uvec4 dispatches[DISPATCH_PYRAMID + PYRAMID_LEVELS];
-    uvec4 splat_draw;
-    uvec4 build_range; // the triangles in the buffers, as an acceleration-structure build wants them
+    uvec4 dispatches[DISPATCH_COUNT];
+    // All the triangles in the buffers: as an acceleration-structure build wants them, and as a draw.
+    uvec4 build_range;
     DrawIndexed buffer_draw;
-    // Statistics.
-    uint triangles;
-    uint vertices;
-    uint visible_faces;
-    uint wanted_triangles;
-    uint outcome;
+    uint vertex_count;
 
     uint tile_count;
     uint tile_base;    // the half of the tile buffer that is current
-    uint parent_count; // of the other half
-    uint choice;       // the pyramid counter that the pass after a plan is to follow
-    float scale;       // of all rates, to fit the budget
-    uint pending;      // the pyramid holds counts that no plan has seen
+    uint parent_count; // the tiles in the other half
+    uint wants_split;  // some tile has a side that is marked for splitting
+    uint depth_limit;  // of `recursive`'s descent
+    uint flags;        // the OUTCOME bits that concern all models
+    uint visible_faces;
+    uint captured; // the triangles that the tessellation stage has stored
+    uint queue_starts[PATTERN_COUNT];
 
-    uint queue_starts[QUEUE_COUNT];
-    DrawIndexed queue_draws[QUEUE_COUNT];
-    uint captured;
-
-    // Kept from frame to frame.
-    uint key_count;
-    uint key_base;
-    float key_coarsening;
+    // The sums of the pyramid's blocks, the models' tallies, the accounts, and last whatever the finder asked for.
+    uint counters[];
 } state;
 
-// A word or two for each tile: where its vertices and triangles go, or the render queues.
-layout(set = 0, binding = BINDING_SLOTS, std430) WRITTEN_BY_COMPUTE buffer Slots { uint slots[]; };
+#ifdef STAGE_COMPUTE
+// The host records every step that might be needed, and a plan cancels those that are not by giving them no threads.
+void plan_dispatch(uint command, uint threads) {
+    uint groups = (threads + GROUP_SIZE - 1) / GROUP_SIZE;
+    uint rows = (groups + GROUPS_PER_ROW - 1) / GROUPS_PER_ROW;
+    state.dispatches[command] = uvec4(min(groups, GROUPS_PER_ROW), rows, 1, 0);
+}
+
+void set_tile_count(uint count) {
+    state.tile_count = count;
+    plan_dispatch(DISPATCH_TILES, count);
+}
+
+// The current tiles become the parents of `count` new ones, in the other half.
+void start_generation(uint count) {
+    state.parent_count = state.tile_count;
+    state.tile_base = frame.tile_capacity - state.tile_base;
+    set_tile_count(count);
+}
+
+uint parent_base() { return frame.tile_capacity - state.tile_base; }
+#endif
 
 #endif

@@ -5,7 +5,7 @@ use glam::{DVec3, Vec2};
 use super::draft::{Draft, check_face_count, check_fits};
 use super::source::Source;
 use super::text::{self, Line, Lines, Parsed};
-use crate::Mesh;
+use crate::mesh::Mesh;
 
 pub(super) fn read(bytes: &[u8], source: &mut Source) -> Parsed<Draft> {
     let text = text::decode(bytes);

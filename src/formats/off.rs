@@ -6,7 +6,7 @@ use super::colors::Colors;
 use super::draft::{Draft, check_face_count, check_fits, check_index, check_side_count};
 use super::source::Source;
 use super::text::{self, Line, Lines, Parsed, quoted};
-use crate::Mesh;
+use crate::mesh::Mesh;
 
 #[derive(Default)]
 struct Header {

@@ -7,7 +7,8 @@ use std::path::Path;
 use glam::{DVec3, Vec3};
 
 use super::{Progress, extension, gltf, obj, ply, source, stl};
-use crate::{Error, Result, TriangleMesh};
+use crate::error::{Error, Result};
+use crate::mesh::TriangleMesh;
 
 /// Rounding is worth a warning from this share of the model's size: half a pixel when it fills a screen of 5,000.
 const VISIBLE_ROUNDING: f64 = 1e-4;

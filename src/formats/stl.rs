@@ -9,7 +9,7 @@ use super::draft::{Draft, check_face_count, check_fits};
 use super::save::write_floats;
 use super::source::Source;
 use super::text::{self, Line, Lines, Parsed, at_line, quoted};
-use crate::{Mesh, TriangleMesh};
+use crate::mesh::{Mesh, TriangleMesh};
 
 /// Eighty bytes of any text, then the number of facets.
 const HEADER_BYTES: usize = 84;

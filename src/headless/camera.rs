@@ -2,7 +2,9 @@
 
 use glam::{BVec3, DAffine3, DMat3, DVec3, Mat4, Vec4};
 
-use crate::{Error, Mesh, Result, Scene, View};
+use crate::error::{Error, Result};
+use crate::mesh::{Mesh, Scene};
+use crate::renderer::View;
 
 /// From the target to the eye, in a three-quarter view.
 const THREE_QUARTERS: DVec3 = DVec3::new(0.55, 0.42, 0.85);

@@ -7,7 +7,9 @@ use ash::{ext, vk};
 
 use super::devices::{self, DeviceInfo, INSTALL_A_DRIVER};
 use super::validation::{self, FIRST_WITH_SETTINGS, LAYER, Messages};
-use crate::{Error, Host, Requirements, Result};
+use crate::error::{Error, Result};
+use crate::renderer::Requirements;
+use crate::vk::Host;
 
 /// How to make a [`Context`].
 #[derive(Clone, Debug, Default)]
@@ -146,6 +148,7 @@ impl Context {
             let host = Host {
                 features,
                 debug_utils: instance.debug_utils,
+                is_headless: true,
                 ..Host::new(&instance.handle, info.handle, &device, info.queue_family)
             };
             let queue = device.get_device_queue(info.queue_family, 0);

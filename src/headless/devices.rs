@@ -3,7 +3,9 @@
 use ash::vk::{self, PhysicalDeviceType as Type};
 
 use super::context::Instance;
-use crate::{Error, ModelOptions, Requirements, Result, Tessellator};
+use crate::error::{Error, Result};
+use crate::renderer::Requirements;
+use crate::tessellator::{ModelOptions, Tessellator};
 
 /// A Vulkan device that can run vktess.
 #[derive(Clone, Debug)]

@@ -5,23 +5,30 @@ use rustc_hash::FxHashMap;
 
 use super::queue::Queue;
 use crate::constants::*;
-use crate::tessellator::{Outcome, Workspace};
+use crate::error::{Error, Result};
+use crate::mesh::TriangleMesh;
+use crate::renderer::RecordedBatch;
+use crate::tessellator::State;
 use crate::vk::Buffer;
-use crate::{Result, Tessellator, TriangleMesh};
 
 /// The bits of a position, a normal and a UV.
 type Key = ([u32; 3], [i16; 4], [u32; 2]);
 
-/// Appends one model's triangles to `mesh`. Their positions are relative to `origin`.
-pub(super) fn append(
-    queue: &Queue,
-    workspace: &Workspace,
-    outcome: Outcome,
-    origin: DVec3,
-    mesh: &mut TriangleMesh,
-) -> Result<()> {
-    let captured = workspace.options.tessellator == Tessellator::Hardware;
-    let vertex_count = if captured { 3 * outcome.triangles } else { outcome.vertices } as usize;
+/// Appends the triangles of one batch of a frame that is done. Their positions are relative to `origin`.
+pub(super) fn append(queue: &Queue, batch: &RecordedBatch, origin: DVec3, mesh: &mut TriangleMesh) -> Result<()> {
+    let workspace = &batch.workspace;
+    let (outcome, _) = batch.outcomes();
+    let captured = batch.job.recipe.is_captured();
+    if captured {
+        let stored = download::<State>(queue, workspace.buffer(BINDING_STATE), 1)?[0].captured;
+        if stored != outcome.triangles {
+            return Err(Error::Unsupported(format!(
+                "this device stored {stored} triangles of `hardware` where it was to make {}; export with `auto`",
+                outcome.triangles
+            )));
+        }
+    }
+    let vertex_count = outcome.vertices as usize;
     let positions: Vec<Vec4> = download(queue, workspace.buffer(BINDING_POSITIONS), vertex_count)?;
     let normals: Vec<[i16; 4]> = download(queue, workspace.final_normals(), vertex_count)?;
     let uvs: Vec<Vec2> = download(queue, workspace.buffer(BINDING_UVS), vertex_count)?;

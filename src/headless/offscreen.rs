@@ -1,22 +1,23 @@
 //! A scene on a device, for pictures, exports and timing.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use ash::vk;
-use glam::{DVec3, Vec4};
+use glam::{DAffine3, DVec3, Vec4};
 
+use super::context::Context;
+use super::export;
 use super::queue::Queue;
 use super::target::{self, Target};
-use super::{Context, export};
-use crate::constants::OUTCOME_KEYS_FULL;
+use crate::error::{Error, Result};
+use crate::mesh::{Scene, Texture, TriangleMesh};
+use crate::renderer::{Config, Detail, Fragment, Instance, Model, Pipeline, Renderer, Shading, Source, Statistics};
+use crate::scene::Geometry;
+use crate::surface::{Surface, SurfaceKind, SurfaceOptions};
+use crate::tessellator::{Cull, ModelOptions, SHARED_BUDGET};
 use crate::vk::Owned;
-use crate::{
-    Config, Cull, Detail, Error, Fragment, Instance, Model, ModelOptions, Renderer, Result, Scene, Shading, Statistics,
-    Surface, SurfaceKind, SurfaceOptions, Texture, TriangleMesh,
-};
 
-/// The room that a model starts with. It gets more when a frame needs it.
-const FIRST_BUDGET: u32 = 1 << 15;
 /// `Bisect` moves a level every two frames or so, and there are 24.
 const MOST_FRAMES: usize = 400;
 const BACKGROUND: [f32; 3] = [0.022, 0.026, 0.035];
@@ -40,11 +41,11 @@ impl Default for Look {
 }
 
 struct Part {
-    model: Model,
+    /// Its instances take these in turn.
+    poses: Vec<Model>,
     kind: SurfaceKind,
-    /// With the budget that it has now.
-    options: ModelOptions,
-    most_triangles: u32,
+    /// Among the scene's.
+    instances: Range<usize>,
 }
 
 /// A scene that has been uploaded to a [`Context`]. Every call waits for the GPU.
@@ -52,8 +53,7 @@ pub struct Offscreen<'a> {
     parts: Vec<Part>,
     instances: Vec<Instance>,
     centre: DVec3,
-    /// The latest frame only counted its triangles.
-    rehearsed: bool,
+    keeps_triangles: bool,
     target: Option<Target>,
     renderer: Renderer,
     /// By their samples.
@@ -67,28 +67,56 @@ impl<'a> Offscreen<'a> {
     /// The options' budget is a limit for the whole scene: memory is taken only as frames need it. The room for
     /// instances comes from the scene. [`Offscreen::export`] needs `keep_triangles`.
     pub fn new(context: &'a Context, scene: &Scene, surface: &SurfaceOptions, options: &ModelOptions) -> Result<Self> {
+        Self::with_poses(context, scene, surface, options, 1)
+    }
+
+    /// The same with up to `poses` poses of each part's geometry, which its instances take in turn. All start at rest.
+    pub fn with_poses(
+        context: &'a Context,
+        scene: &Scene,
+        surface: &SurfaceOptions,
+        options: &ModelOptions,
+        poses: usize,
+    ) -> Result<Self> {
         options.check(&context.host().features)?;
+        let config = Config { frames_in_flight: 1, timestamps: true, budget: Some(options.budget) };
         // SAFETY: the context is borrowed for as long as the renderer lives, and every frame is waited for.
-        let mut renderer = unsafe { Renderer::new(context.host(), &Config { frames_in_flight: 1, timestamps: true }) }?;
+        let mut renderer = unsafe { Renderer::new(context.host(), &config) }?;
         let queue = Queue::new(context, renderer.gpu())?;
-        let weight = |part: &crate::Part| (part.mesh.corners.len() * part.transforms.len()) as f64;
-        let total: f64 = scene.parts.iter().map(weight).sum();
-        let (mut parts, mut instances) = (Vec::new(), Vec::new());
+
+        let mut geometries = Vec::new();
         for part in &scene.parts {
-            let surface = Surface::new(&part.mesh, surface.clone())?;
-            let most_triangles = (f64::from(options.budget) * (weight(part) / total)) as u32;
-            let budget = most_triangles.min((FIRST_BUDGET / scene.parts.len() as u32).max((2.0 * weight(part)) as u32));
-            let options = ModelOptions { budget, max_instances: part.transforms.len() as u32, ..options.clone() };
-            // SAFETY: the buffer is recording, and runs at once.
-            let model = queue.run(|commands| unsafe { renderer.upload(commands.handle, &surface, &options) })?;
-            instances.extend(part.transforms.iter().map(|&transform| Instance::new(model, transform)));
-            parts.push(Part { model, kind: surface.kind(), options, most_triangles });
+            let geometry = Geometry::new(&Surface::new(&part.mesh, surface.clone())?, options.sectors)?;
+            let pose_count = poses.min(part.transforms.len()).max(1);
+            let max_instances = part.transforms.len().div_ceil(pose_count).max(1) as u32;
+            let options =
+                ModelOptions { budget: SHARED_BUDGET, max_instances, pools_triangles: true, ..options.clone() };
+            geometries.push((geometry, options, pose_count));
+        }
+        let mut requests = Vec::new();
+        for (geometry, options, pose_count) in &geometries {
+            let first = requests.len();
+            requests.push((Source::Geometry(geometry), options));
+            requests.extend((1..*pose_count).map(|_| (Source::PoseOfEarlier(first), options)));
+        }
+        let mut models = renderer.add_on_demand(&requests)?.into_iter();
+
+        let mut parts = Vec::new();
+        let mut instances = Vec::new();
+        for (part, (geometry, _, pose_count)) in scene.parts.iter().zip(geometries) {
+            let poses: Vec<_> = models.by_ref().take(pose_count).collect();
+            let first = instances.len();
+            let placed = poses.iter().cycle().zip(&part.transforms);
+            instances.extend(placed.map(|(&model, &transform)| Instance::new(model, transform)));
+            parts.push(Part { poses, kind: geometry.traits.kind, instances: first..instances.len() });
         }
         let [low, high] = scene.bounds();
         // Near the origin it is better not to move at all: an export then keeps the input's own vertices exactly.
         let centre =
             Some(low.midpoint(high)).filter(|centre| centre.length() > 2.0 * low.distance(high)).unwrap_or_default();
-        Ok(Self { parts, instances, centre, rehearsed: false, target: None, renderer, passes: BTreeMap::new(), queue })
+        queue.run(|commands| Ok(renderer.record_uploads(commands)))?;
+        let keeps_triangles = options.keep_triangles;
+        Ok(Self { parts, instances, centre, keeps_triangles, target: None, renderer, passes: BTreeMap::new(), queue })
     }
 
     /// The kind of surface of each of the scene's parts.
@@ -96,63 +124,60 @@ impl<'a> Offscreen<'a> {
         self.parts.iter().map(|part| part.kind)
     }
 
-    /// Moves the control points of one of the scene's parts. See [`Renderer::set_points`].
+    /// Moves the control points of one of the scene's parts, in all its poses. See [`Renderer::set_points`].
     pub fn set_points(&mut self, part: usize, points: &[DVec3]) -> Result<()> {
-        let part = self.parts.get(part).ok_or_else(|| Error::Invalid(format!("the scene has no part {part}")))?;
-        self.renderer.set_points(part.model, points)
+        find_part(&self.parts, part)?.poses.iter().try_for_each(|&model| self.renderer.set_points(model, points))
+    }
+
+    /// The same for one of the poses of [`Offscreen::with_poses`].
+    pub fn set_pose_points(&mut self, part: usize, pose: usize, points: &[DVec3]) -> Result<()> {
+        let model = find_part(&self.parts, part)?.poses.get(pose);
+        self.renderer
+            .set_points(*model.ok_or_else(|| Error::Invalid(format!("part {part} has no pose {pose}")))?, points)
+    }
+
+    /// Moves the instances of one part. There must be as many transforms as it had in the scene.
+    pub fn set_transforms(&mut self, part: usize, transforms: &[DAffine3]) -> Result<()> {
+        let instances = &mut self.instances[find_part(&self.parts, part)?.instances.clone()];
+        if transforms.len() != instances.len() {
+            return Err(Error::Invalid(format!("{} transforms for a part of {}", transforms.len(), instances.len())));
+        }
+        if let Some(index) = transforms.iter().position(|transform| !transform.is_finite()) {
+            return Err(Error::Invalid(format!("instance {index}: the transform is not finite")));
+        }
+        for (instance, &transform) in instances.iter_mut().zip(transforms) {
+            instance.transform = transform;
+        }
+        Ok(())
     }
 
     /// Sets the parameters of one part's custom surface. See [`Renderer::set_parameters`].
     pub fn set_parameters(&mut self, part: usize, parameters: &[Vec4]) -> Result<()> {
-        let part = self.parts.get(part).ok_or_else(|| Error::Invalid(format!("the scene has no part {part}")))?;
-        self.renderer.set_parameters(part.model, parameters)
+        find_part(&self.parts, part)?
+            .poses
+            .iter()
+            .try_for_each(|&model| self.renderer.set_parameters(model, parameters))
     }
 
     /// Tessellates without drawing, until each model has all the room that it needs or may have, and `Bisect` has
     /// converged. It counts triangles but makes none; the next [`Offscreen::frame`] does.
     pub fn settle(&mut self, detail: &Detail) -> Result<Statistics> {
-        let rehearsal = Detail { rehearsal: true, ..detail.clone() };
+        let dry_run = Detail { dry_run: true, ..detail.clone() };
         for _ in 1..MOST_FRAMES {
-            let statistics = self.frame(&rehearsal, None)?;
-            if !self.grow()? && statistics.settled {
+            let statistics = self.frame(&dry_run, None)?;
+            if !self.renderer.grow()? && statistics.settled {
                 return Ok(statistics);
             }
         }
-        self.frame(&rehearsal, None)
-    }
-
-    /// Gives more room to the models that lacked it in the latest frame, and says whether any got some.
-    fn grow(&mut self) -> Result<bool> {
-        let mut grown = false;
-        for part in &mut self.parts {
-            let Some((workspace, outcome)) = self.renderer.latest(part.model) else { continue };
-            let room = workspace.capacity.triangles;
-            // Less room than was asked for means that the device has no more.
-            if !outcome.is_starved() || room >= part.most_triangles || room < part.options.budget {
-                continue;
-            }
-            let budget = match outcome.wanted_triangles {
-                // Keys start again from their roots after each change, so they take long strides.
-                _ if outcome.flags & OUTCOME_KEYS_FULL != 0 => room.saturating_mul(8),
-                wanted if wanted > room => wanted.saturating_add(wanted / 16),
-                // A count that was cut short says only that more is wanted.
-                _ => room.saturating_mul(3),
-            };
-            part.options.budget = budget.min(part.most_triangles);
-            let renderer = &mut self.renderer;
-            // SAFETY: the buffer is recording, and runs at once.
-            self.queue.run(|commands| unsafe { renderer.reconfigure(commands.handle, part.model, &part.options) })?;
-            grown = true;
-        }
-        Ok(grown)
+        self.frame(&dry_run, None)
     }
 
     /// Exactly one frame, with the room that the models have now, and drawn if there is a `look`.
     pub fn frame(&mut self, detail: &Detail, look: Option<&Look>) -> Result<Statistics> {
         let detail = Detail { origin: detail.origin.or(Some(self.centre)), ..detail.clone() };
         let drawing = look.map(|look| self.prepare_to_draw(&detail, look)).transpose()?;
-        self.rehearsed = detail.rehearsal;
-        let (renderer, view) = (&mut self.renderer, &detail.view);
+        let renderer = &mut self.renderer;
+        let view = &detail.view;
         // SAFETY: the buffer is recording, and inside the pass that the pipeline was made for when it draws. The frame
         // is done when `run` returns.
         unsafe {
@@ -165,8 +190,10 @@ impl<'a> Offscreen<'a> {
         }
     }
 
-    fn prepare_to_draw(&mut self, detail: &Detail, look: &Look) -> Result<(crate::Pipeline, [f32; 3])> {
-        let (mask, size, device) = (look.shading == Shading::Mask, detail.view.size, self.queue.context.device());
+    fn prepare_to_draw(&mut self, detail: &Detail, look: &Look) -> Result<(Pipeline, [f32; 3])> {
+        let mask = look.shading == Shading::Mask;
+        let size = detail.view.size;
+        let device = self.queue.context.device();
         let samples = if mask { 1 } else { look.samples };
         if !device.samples.contains(&samples) {
             return Err(Error::Unsupported(format!(
@@ -175,6 +202,7 @@ impl<'a> Offscreen<'a> {
             )));
         }
         if !self.passes.contains_key(&samples) {
+            target::check_depth_format(self.queue.context)?;
             self.passes.insert(samples, target::render_pass(&self.queue.gpu, samples)?);
         }
         let target = match self.target.take().filter(|target| (target.size, target.samples) == (size, samples)) {
@@ -212,18 +240,21 @@ impl<'a> Offscreen<'a> {
 
     /// The triangles of the latest frame. Splats are not among them.
     pub fn triangles(&self) -> Result<TriangleMesh> {
-        if self.rehearsed {
-            return Err(Error::Invalid("`settle` makes no triangles; run a frame after it".into()));
+        if !self.keeps_triangles {
+            return Err(Error::Invalid("an export needs the option `keep_triangles`".into()));
         }
         let mut mesh = TriangleMesh::default();
-        for part in &self.parts {
-            if !part.options.keep_triangles {
-                return Err(Error::Invalid("an export needs the option `keep_triangles`".into()));
+        let Some(frame) = self.renderer.latest() else { return Ok(mesh) };
+        for batch in &frame.batches {
+            if batch.job.settings.dry_run {
+                return Err(Error::Invalid("`settle` makes no triangles; run a frame after it".into()));
             }
-            if let Some((workspace, outcome)) = self.renderer.latest(part.model) {
-                export::append(&self.queue, workspace, outcome, self.renderer.latest_origin(), &mut mesh)?;
-            }
+            export::append(&self.queue, batch, frame.origin, &mut mesh)?;
         }
         Ok(mesh)
     }
+}
+
+fn find_part(parts: &[Part], index: usize) -> Result<&Part> {
+    parts.get(index).ok_or_else(|| Error::Invalid(format!("the scene has no part {index}")))
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use ash::vk;
 
 use super::Context;
-use crate::Result;
+use crate::error::Result;
 use crate::vk::{Commands, Gpu, Owned};
 
 pub(crate) struct Queue<'a> {

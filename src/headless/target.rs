@@ -5,12 +5,28 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use ash::vk::{self, AttachmentStoreOp, ImageLayout, ImageUsageFlags as Usage};
 
+use super::Context;
 use super::queue::Queue;
+use crate::error::{Error, Result};
+use crate::mesh::Texture;
 use crate::mesh::{MAX_IMAGE_SIDE, to_srgb};
+use crate::renderer::PipelineDesc;
 use crate::vk::{Buffer, Commands, Gpu, Image, ImageShape, Owned};
-use crate::{Error, PipelineDesc, Result, Texture};
 
 const DEPTH: vk::Format = vk::Format::D32_SFLOAT;
+
+/// Vulkan promises only this or `X8_D24_UNORM_PACK32`. That one is no stand-in: a camera's depth is reversed and has no
+/// far plane, so a whole scene lies within a few of its steps.
+pub(super) fn check_depth_format(context: &Context) -> Result<()> {
+    let host = context.host();
+    // SAFETY: the physical device is the instance's.
+    let properties = unsafe { host.instance.get_physical_device_format_properties(host.physical_device, DEPTH) };
+    if properties.optimal_tiling_features.contains(vk::FormatFeatureFlags::DEPTH_STENCIL_ATTACHMENT) {
+        return Ok(());
+    }
+    let name = &context.device().name;
+    Err(Error::Unsupported(format!("{name} has no depth buffer of floats, which a picture needs; an export does not")))
+}
 
 /// Both hold sRGB. Only an sRGB format averages samples in linear light, but with one sample the shader may as well
 /// encode, and lavapipe then draws about a tenth faster.
@@ -127,10 +143,10 @@ impl Target {
         let (picture, texels) = (&self.images[self.images.len() - 1], self.size[0] as usize * self.size[1] as usize);
         let buffer = Buffer::readback(&queue.gpu, "vktess picture", 4 * texels as u64)?;
         queue.run(|commands| {
-            commands.transition(picture, ImageLayout::COLOR_ATTACHMENT_OPTIMAL, ImageLayout::TRANSFER_SRC_OPTIMAL);
+            commands.transition([picture], ImageLayout::COLOR_ATTACHMENT_OPTIMAL, ImageLayout::TRANSFER_SRC_OPTIMAL);
             commands.copy_from_image(picture, &buffer, self.size);
             commands.host_barrier();
-            commands.transition(picture, ImageLayout::TRANSFER_SRC_OPTIMAL, ImageLayout::COLOR_ATTACHMENT_OPTIMAL);
+            commands.transition([picture], ImageLayout::TRANSFER_SRC_OPTIMAL, ImageLayout::COLOR_ATTACHMENT_OPTIMAL);
             Ok(())
         })?;
         Texture::new(self.size[0], self.size[1], buffer.read(texels))

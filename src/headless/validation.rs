@@ -5,7 +5,7 @@ use std::sync::{Mutex, PoisonError};
 
 use ash::vk::{self, DebugUtilsMessageSeverityFlagsEXT as Severity, DebugUtilsMessageTypeFlagsEXT as Kind};
 
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 pub(super) const LAYER: &CStr = c"VK_LAYER_KHRONOS_validation";
 /// The version of the layer from which it is given [`follow_shader_accesses`].

@@ -9,7 +9,7 @@ mod sculpted;
 use glam::{DVec3, Vec2};
 
 use super::Mesh;
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 impl Mesh {
     /// The names that [`Mesh::sample`] knows.

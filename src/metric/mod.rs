@@ -54,8 +54,14 @@ impl Metric {
         }
     }
 
-    /// Whether rates come from the patches' summaries, which are measured in the warped domain.
+    /// Whether rates come from the patches' bounds, which are measured in the warped domain.
     pub(crate) fn bounds_the_error(self) -> bool {
         matches!(self, Self::PixelError | Self::Chord)
+    }
+
+    /// The tolerance that is met with `shortfall` times fewer segments than `tolerance` asks for. The distance of a chord
+    /// from a curve grows with the square of its length, and what the other metrics measure grows in step with it.
+    pub(crate) fn tolerance_reached(self, tolerance: f32, shortfall: f32) -> f32 {
+        tolerance * if self.bounds_the_error() { shortfall * shortfall } else { shortfall }
     }
 }

@@ -7,8 +7,9 @@ use super::Metric;
 use super::twin::{Frame, Span};
 use crate::ModelOptions;
 use crate::constants::{BINDING_FRAME, BINDING_POSITIONS};
-use crate::tessellator::tests::{Bench, scramble};
-use crate::tessellator::{Constants, FrameBlock};
+use crate::shaders;
+use crate::tessellator::tests::{Bench, FrameBlock, scramble};
+use crate::tessellator::{CameraBlock, Constants};
 
 const EYE: DVec3 = DVec3::new(0.25, 0.5, 1.0);
 
@@ -54,26 +55,26 @@ fn frame(perspective: bool, displaced: bool) -> Frame {
 }
 
 fn rates_on_device(bench: &Bench, metric: Metric, frame: &Frame, spans: &[Span]) -> Vec<f64> {
-    let block = FrameBlock {
+    let camera = CameraBlock {
         clip_from_world: frame.clip_from_world.as_mat4(),
         eye: frame.eye.as_vec4(),
         viewport: frame.viewport.as_vec2().into(),
         pixel: frame.pixel as f32,
         corner_cosine: frame.corner_cosine as f32,
-        model_radius: frame.model_radius as f32,
-        tolerance: frame.tolerance as f32,
         ..Zeroable::zeroed()
     };
     let request = |span: &Span| {
-        let numbers =
-            [DVec4::new(span.extent, span.size, span.pixel, span.bend), DVec4::new(span.turn, span.ring, 0.0, 0.0)];
+        let numbers = [
+            DVec4::new(span.extent, span.size, span.pixel, span.bend),
+            DVec4::new(span.turn, span.ring, frame.tolerance, frame.model_radius / 4096.0),
+        ];
         let samples = span.points.into_iter().chain(span.normals).map(|vector| vector.extend(0.0));
         numbers.into_iter().chain(samples).map(|vector| vector.as_vec4())
     };
-    bench.write(BINDING_FRAME, &[block]);
+    bench.write(BINDING_FRAME, &[FrameBlock { cameras: [camera; _], ..Zeroable::zeroed() }]);
     bench.write(BINDING_POSITIONS, &spans.iter().flat_map(request).collect::<Vec<_>>());
-    let constants = Constants { metric: metric as u32, displacement: frame.displaced.into(), ..Constants::default() };
-    bench.run_shader("metric/probe.comp", constants, spans.len() as u32);
+    let constants = Constants { metric: metric as u32, displaced: frame.displaced.into(), ..Constants::default() };
+    bench.run_shader(shaders::METRIC_PROBE_COMP, constants, spans.len() as u32);
     bench.read::<[Vec4; 12]>(BINDING_POSITIONS, spans.len()).iter().map(|request| request[0].x.into()).collect()
 }
 

@@ -1,13 +1,14 @@
-//! A model's materials as the shaders want them: one record each, and their images gathered into arrays.
+//! A model's materials as the shaders want them: one record each, their heights, and their textures gathered into an array.
 
 use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec3, Vec4};
 
-use crate::constants::{MATERIAL_CLAMP, MATERIAL_CUBIC, MATERIAL_TEXTURED, RELIEF_BASE_LEVEL};
-use crate::mesh::{Displacement, Filter, Mesh, Texture, Wrap};
-use crate::{Error, Result};
+use super::relief::relief_of;
+use crate::constants::{MATERIAL_CLAMP, MATERIAL_CUBIC, MATERIAL_TEXELS, MATERIAL_TEXTURED};
+use crate::error::{Error, Result};
+use crate::mesh::{Displacement, Filter, HeightMap, Mesh, Texture, Wrap};
 
 const CLAY: Vec3 = Vec3::new(0.74, 0.5, 0.36);
 /// The layers of an array share one size, which is halved until they hold no more texels than this.
@@ -43,26 +44,28 @@ pub(crate) fn mip_chain<T: Copy>(finest: Level<T>, mean: impl Fn([T; 4]) -> T) -
     })
 }
 
-/// Mirrors `Material` in `shaders/patch/material.glsl`.
+/// What `load_material` in `shaders/patch/material.glsl` reads. Addresses are in texels, from the record's own.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct MaterialRecord {
     pub base_color: Vec3,
     pub flags: u32,
-    pub map_size: [u32; 2],
-    pub map_layer: u32,
-    pub color_layer: u32,
-    pub scale: f32,
-    pub mid: f32,
-    /// These two are known only once the relief is built.
-    pub lowest: f32,
-    pub range: f32,
+    map_size: [u32; 2],
+    heights: u32,
+    relief: u32,
+    scale: f32,
+    mid: f32,
+    lowest: f32,
+    range: f32,
+    levels: u32,
+    color_layer: u32,
+    padding: [u32; 2],
 }
 
 pub(crate) struct Maps {
     pub records: Vec<MaterialRecord>,
-    /// One for each layer of the heights and of the relief.
-    pub displacements: Vec<Displacement>,
+    /// Those that differ in their texels or in how they are read, each with the records that use it.
+    displacements: Vec<(Displacement, Vec<usize>)>,
     pub textures: Vec<Arc<Texture>>,
 }
 
@@ -70,13 +73,13 @@ impl Maps {
     pub fn new(mesh: &Mesh) -> Result<Self> {
         let [low, high] = mesh.bounds();
         let mut maps = Self { records: Vec::new(), displacements: Vec::new(), textures: Vec::new() };
-        for material in &mesh.materials {
+        for (index, material) in mesh.materials.iter().enumerate() {
             let plain = if material.texture.is_some() { Vec3::ONE } else { CLAY };
             let base_color = material.base_color.unwrap_or(plain);
             let mut record = MaterialRecord { base_color, map_size: [1, 1], ..Zeroable::zeroed() };
             if let Some(texture) = &material.texture {
                 record.flags |= MATERIAL_TEXTURED;
-                record.color_layer = layer_of(&mut maps.textures, texture, Arc::ptr_eq);
+                record.color_layer = place_of(&mut maps.textures, Arc::clone(texture), Arc::ptr_eq) as u32;
             }
             if let Some(displacement) = &material.displacement {
                 record.scale = displacement.scale_for(low.distance(high));
@@ -88,24 +91,68 @@ impl Maps {
                 }
                 record.flags |= if displacement.filter == Filter::Cubic { MATERIAL_CUBIC } else { 0 };
                 record.flags |= if displacement.wrap == Wrap::Clamp { MATERIAL_CLAMP } else { 0 };
-                (record.map_size, record.mid) = (displacement.map.size, displacement.mid);
-                record.map_layer = layer_of(&mut maps.displacements, displacement, |a, b| {
+                record.map_size = displacement.map.size;
+                record.mid = displacement.mid;
+                let place = place_of(&mut maps.displacements, (displacement.clone(), Vec::new()), |(a, _), (b, _)| {
                     Arc::ptr_eq(&a.map, &b.map) && (a.filter, a.wrap) == (b.filter, b.wrap)
                 });
+                maps.displacements[place].1.push(index);
             }
             maps.records.push(record);
         }
         Ok(maps)
     }
 
-    /// Of the array of heights. A smaller map lies in the corner of its layer.
-    pub fn height_size(&self) -> [u32; 2] {
-        largest(self.displacements.iter().map(|displacement| displacement.map.size))
+    pub fn is_displaced(&self) -> bool {
+        !self.displacements.is_empty()
     }
 
-    pub fn relief_size(&self) -> [u32; 2] {
-        let [width, height] = self.height_size().map(|side| (side >> RELIEF_BASE_LEVEL).max(1));
-        [(0..=width.max(height).ilog2()).map(|level| (width >> level).max(1)).sum(), height]
+    pub fn is_cubic(&self) -> bool {
+        self.records.iter().any(|record| record.flags & MATERIAL_CUBIC != 0)
+    }
+
+    /// The furthest that any displacement moves a point. It is known once the maps have been appended.
+    pub fn largest_offset(&self) -> f32 {
+        let offsets = self.records.iter().flat_map(|record| {
+            [record.lowest, record.lowest + record.range].map(|value| (record.scale * (value - record.mid)).abs())
+        });
+        offsets.fold(0.0, f32::max)
+    }
+
+    /// Appends the height maps with their mip levels and reliefs, and then the records. Returns where the records start.
+    pub fn append_to(&mut self, texels: &mut Vec<[u32; 4]>) -> usize {
+        // A material without a displacement reads this one texel of zeros, as its height and as its list of levels.
+        let blank = texels.len() as u32;
+        texels.push([0; 4]);
+        for record in &mut self.records {
+            record.heights = blank;
+            record.levels = blank;
+        }
+        for (displacement, users) in &self.displacements {
+            let relief = relief_of(displacement);
+            let relief_address = texels.len() as u32;
+            texels.extend(relief.cells);
+            let (heights, levels) = append_heights(&displacement.map, texels);
+            for &user in users {
+                let record = &mut self.records[user];
+                *record = MaterialRecord {
+                    heights,
+                    levels,
+                    relief: relief_address,
+                    lowest: relief.lowest,
+                    range: relief.range,
+                    ..*record
+                };
+            }
+        }
+        let first_record = texels.len();
+        for mut record in self.records.iter().copied() {
+            for address in [&mut record.heights, &mut record.relief, &mut record.levels] {
+                *address = address.wrapping_sub(texels.len() as u32);
+            }
+            texels.extend(bytemuck::cast::<_, [[u32; 4]; MATERIAL_TEXELS as usize]>(record));
+        }
+        first_record
     }
 
     /// Of the array of colours. A texture of another size is resampled.
@@ -147,10 +194,25 @@ fn largest(sizes: impl Iterator<Item = [u32; 2]>) -> [u32; 2] {
     sizes.fold([1, 1], |[width, height], size| [width.max(size[0]), height.max(size[1])])
 }
 
-fn layer_of<T: Clone>(layers: &mut Vec<T>, wanted: &T, same: impl Fn(&T, &T) -> bool) -> u32 {
-    let known = layers.iter().position(|layer| same(layer, wanted));
-    known.unwrap_or_else(|| {
-        layers.push(wanted.clone());
-        layers.len() - 1
-    }) as u32
+/// The index of `wanted` in a list without repeats, to which it is added if it is new.
+fn place_of<T>(list: &mut Vec<T>, wanted: T, same: impl Fn(&T, &T) -> bool) -> usize {
+    list.iter().position(|known| same(known, &wanted)).unwrap_or_else(|| {
+        list.push(wanted);
+        list.len() - 1
+    })
+}
+
+/// Appends all mip levels, four heights to a texel, and then each level's offset from the first. Returns where both start.
+fn append_heights(map: &HeightMap, texels: &mut Vec<[u32; 4]>) -> (u32, u32) {
+    let first = texels.len() as u32;
+    let mut offsets = Vec::new();
+    let finest = Level { size: map.size, texels: map.values.clone() };
+    for level in mip_chain(finest, |four| four.iter().sum::<f32>() / 4.0) {
+        offsets.push([texels.len() as u32 - first, 0, 0, 0]);
+        let pack = |four: &[f32]| std::array::from_fn(|i| four.get(i).map_or(0, |height| height.to_bits()));
+        texels.extend(level.texels.chunks(4).map(pack));
+    }
+    let levels = texels.len() as u32;
+    texels.extend(offsets);
+    (first, levels)
 }

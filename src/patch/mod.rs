@@ -8,7 +8,6 @@ mod table;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use maps::{Level, Maps, MaterialRecord, mip_chain};
-pub(crate) use relief::relief_atlas;
+pub(crate) use maps::{Level, Maps};
 pub(crate) use table::PatchTable;
 pub use table::Sectors;

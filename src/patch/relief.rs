@@ -1,6 +1,6 @@
 //! The pyramid of bounds on a height map that `shaders/patch/relief.glsl` reads.
 //!
-//! For each step of 1, 2, 4, … texels, a cell knows how far a chord of that length with its middle in the cell may stray
+//! For each step of 1, 2, 4, … texels, a cell knows how far a chord of that length with its middle in the cell may be
 //! from the map. A plane has no error however steep it is, and a ridge one texel wide shows in full at every step.
 
 use std::ops::Range;
@@ -88,14 +88,14 @@ impl Heights<'_> {
                 *sag = sag.max(self.sag(x, y, 1 << (step - 1)) * if stride > 1 { 1.1 } else { 1.0 });
             }
         }
-        // A chord across one kink strays half as far at half the length, or a little more along a diagonal. A cubic
+        // A chord across one kink is half as far off at half the length, or a little more along a diagonal. A cubic
         // overshoots its texels, by a little even along the longest chord.
         sags[0] = sags[1] * if filter == Filter::Cubic { 0.75 } else { 0.6 };
         if filter == Filter::Cubic {
             sags = sags.map(|sag| sag * 1.06);
         }
         for step in 0..STEPS {
-            // Off its middle, a long chord over a cliff strays by the whole height, of which a sag sees half.
+            // Off its middle, a long chord over a cliff is off by the whole height, of which a sag sees half.
             let cliff = match step {
                 0 | 1 => 0.0,
                 2 => 1.5 * sags[1],
@@ -107,10 +107,17 @@ impl Heights<'_> {
     }
 }
 
-/// A map's pyramid with its levels side by side, and the least value and the range that its cells are relative to.
-///
-/// A level has as many cells as fit whole, like a mip level, and its last cells take what is left over.
-pub(crate) fn relief_atlas(displacement: &Displacement) -> (Level<[u32; 4]>, f32, f32) {
+/// A map's pyramid.
+pub(super) struct Relief {
+    /// Level by level from the finest, and row by row. A level has as many cells as fit whole, like a mip level, and its
+    /// last cells take what is left over.
+    pub cells: Vec<[u32; 4]>,
+    /// The least value and the range, which the cells are relative to.
+    pub lowest: f32,
+    pub range: f32,
+}
+
+pub(super) fn relief_of(displacement: &Displacement) -> Relief {
     let heights = Heights { map: &displacement.map, wrap: displacement.wrap };
     let size = displacement.map.size;
     let texels = |cell: u32, side: u32| {
@@ -134,10 +141,6 @@ pub(crate) fn relief_atlas(displacement: &Displacement) -> (Level<[u32; 4]>, f32
 
     let top = levels[levels.len() - 1].texels[0];
     let range = top.high - top.low;
-    let columns: Vec<_> = levels.iter().flat_map(|level| (0..level.size[0]).map(move |x| (level, x))).collect();
-    let atlas = Level::from_fn([columns.len() as u32, levels[0].size[1]], |x, y| match columns[x as usize] {
-        (level, x) if y < level.size[1] => level.at(x, y).encode(top.low, range),
-        _ => [0; 4],
-    });
-    (atlas, top.low, range)
+    let cells = levels.iter().flat_map(|level| &level.texels).map(|cell| cell.encode(top.low, range)).collect();
+    Relief { cells, lowest: top.low, range }
 }

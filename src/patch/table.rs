@@ -47,7 +47,8 @@ pub(crate) struct Links {
     pub next_corners: [u32; 4],
     pub feature_depths: u32,
     pub material: u32,
-    padding: [u32; 2],
+    pub source_face: u32,
+    padding: u32,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -163,7 +164,8 @@ impl<'a> Builder<'a> {
                 flags,
                 ..Zeroable::zeroed()
             });
-            self.table.links.push(Links { material, ..Zeroable::zeroed() });
+            let source_face = self.surface.source_faces.get(face).copied().unwrap_or(face as u32);
+            self.table.links.push(Links { material, source_face, ..Zeroable::zeroed() });
             let uv = |i| joined.get(i).map_or(Vec2::ZERO, |&corner| *uvs.get(corner as usize).unwrap_or(&centre_uv));
             self.table.uvs.push([0, 1, 2, 3].map(uv));
 

@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 
-use super::relief_atlas;
+use super::relief::relief_of;
 use crate::constants::{RELIEF_BASE_LEVEL, RELIEF_STEPS};
 use crate::tessellator::tests::scramble;
 use crate::{Displacement, Filter, HeightMap, Wrap};
@@ -25,13 +25,15 @@ impl Cell {
 
 /// Level by level, the finest first.
 fn cells(displacement: &Displacement) -> Vec<Vec<Cell>> {
-    let ((atlas, lowest, range), size) = (relief_atlas(displacement), displacement.map.size);
-    let (lowest, range, mut left) = (f64::from(lowest), f64::from(range), 0);
+    let relief = relief_of(displacement);
+    let size = displacement.map.size;
+    let [lowest, range] = [relief.lowest, relief.range].map(f64::from);
+    let mut first = 0;
     let level = |level: u32| {
         let counts = size.map(|side| (side >> level).max(1));
         let cell = |index: u32| {
             let at = [index % counts[0], index / counts[0]];
-            let [a, b, c, fractions] = atlas.at(left + at[0], at[1]);
+            let [a, b, c, fractions] = relief.cells[(first + index) as usize];
             let bytes: [u8; 12] = bytemuck::cast([a, b, c]);
             Cell {
                 start: at.map(|at| at << level),
@@ -41,7 +43,7 @@ fn cells(displacement: &Displacement) -> Vec<Vec<Cell>> {
             }
         };
         let cells = (0..counts[0] * counts[1]).map(cell).collect();
-        left += counts[0];
+        first += counts[0] * counts[1];
         cells
     };
     (RELIEF_BASE_LEVEL..=size[0].max(size[1]).ilog2().max(RELIEF_BASE_LEVEL)).map(level).collect()

@@ -1,8 +1,10 @@
 //! The files that users' shaders include, and how a user's fragment shader gets its inputs.
 
+use crate::error::{Error, Result};
+use crate::shaders;
+use crate::surface::SurfaceKind;
 use crate::tessellator::Constants;
 use crate::vk::link::{Fault, Model, Module, Wire};
-use crate::{Error, Result, SurfaceKind, shaders};
 
 /// The name and the text of each file that a shader of your own may include. Write them into a folder on your
 /// compiler's include path, or serve them from its include callback. Each file documents itself.
@@ -27,7 +29,7 @@ pub(super) fn fragment_code(code: &[u32], sets: usize, constants: Constants) -> 
 fn link(code: &[u32], sets: usize, constants: Constants) -> Result<Vec<u32>, Fault> {
     let mut host = Module::parse(code)?;
     host.expect_model(Model::Fragment)?;
-    let mut guest = Module::parse(&shaders::code("shading/inputs.frag", SurfaceKind::Auto))?;
+    let mut guest = Module::parse(&shaders::SHADING_INPUTS_FRAG.code(SurfaceKind::Auto))?;
     guest.freeze_constants(constants.words());
     let outputs: Vec<_> = guest.variables().into_iter().filter(|variable| variable.is_output()).collect();
     outputs.iter().try_for_each(|output| guest.make_private(output.id))?;

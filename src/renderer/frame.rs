@@ -1,45 +1,25 @@
-//! A frame that has been tessellated: drawing it, its triangles, and what it cost.
+//! A frame that has been tessellated: drawing it, and its triangles.
 
 use std::mem::offset_of;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::{Arc, OnceLock};
 
 use ash::vk;
 use glam::DVec3;
+use rustc_hash::FxHashMap;
 
-use super::{Model, Pipeline, Renderer, View};
+use super::compiler::Compiler;
+use super::instance::Model;
+use super::pipeline::{Dress, Pipeline};
+use super::view::View;
 use crate::constants::*;
-use crate::tessellator::{DrawStyle, Geometry, Job, Outcome, State, Workspace};
-use crate::vk::{Buffer, Commands, Gpu, Timers};
-use crate::{Error, Result};
+use crate::error::Result;
+use crate::tessellator::{BindingSet, Job, State, ViewBlock, Workspace};
+use crate::vk::{Buffer, Commands, Timers};
 
-/// What one frame cost, and whether it got what it asked for.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Statistics {
-    /// Of all instances.
-    pub faces: u64,
-    /// Those that were not culled.
-    pub visible_faces: u64,
-    /// What each draw sent to the rasteriser.
-    pub triangles: u64,
-    /// Over all of the frame's draws.
-    pub draw_calls: u32,
-    /// The device memory of the models in the frame.
-    pub gpu_bytes: u64,
-    /// A limit kept the surface coarser than the metric asked: the budget, the largest level, or the 64 segments of
-    /// `Hardware` and `Instanced`.
-    pub capped: bool,
-    /// Some model could use a larger budget than it has, and the device could hold it. See [`Renderer::reconfigure`].
-    pub starved: bool,
-    /// Another frame with the same input would have the same triangles. Only `Bisect` takes several frames for that.
-    pub settled: bool,
-    /// Each pass and its milliseconds on the GPU. A pass has the same name in a debugger.
-    pub passes: Vec<(&'static str, f64)>,
-}
-
-/// A model's triangles on the device, as the next [`Renderer::tessellate`] will overwrite them. They can be used by any
-/// command that is recorded after the call that made them. The buffers can also be copied from, and bound for storage.
+/// A model's triangles on the device, as the next [`Renderer::tessellate`](crate::Renderer::tessellate) will overwrite
+/// them. They can be used by any command that is recorded after the call that made them. The buffers can also be copied
+/// from, and bound for storage.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct TriangleBuffers {
@@ -49,6 +29,12 @@ pub struct TriangleBuffers {
     pub normals: vk::Buffer,
     /// `R32G32_SFLOAT`.
     pub uvs: vk::Buffer,
+    /// With the option `motion`, and otherwise null. `R32G32B32_SFLOAT`, 16 bytes apart: from each position to where that
+    /// point of the surface was a frame ago.
+    pub motions: vk::Buffer,
+    /// With the option `keep_identities`, and otherwise null. `R32G32B32A32_UINT`: the face in your mesh, the instance's
+    /// number among the model's, its `user_data`, and the model's [`id`](Model::id). A triangle's vertices all agree.
+    pub identities: vk::Buffer,
     /// Three `u32` for each triangle, counter-clockwise seen from outside.
     pub indices: vk::Buffer,
     /// Holds the counts, in the two forms below.
@@ -63,62 +49,91 @@ pub struct TriangleBuffers {
     pub max_triangles: u32,
 }
 
-/// What a frame in flight keeps alive, and where its statistics gather.
-pub(super) struct Slot {
-    pub jobs: Vec<(Model, Job)>,
-    pub uploads: Uploads,
-    pub timers: Timers,
-    pub draw_calls: AtomicU32,
+/// All that is needed to draw a frame and to read its statistics. It shares nothing that the renderer changes later.
+pub(crate) struct Recorded {
+    pub batches: Vec<RecordedBatch>,
+    /// Each model's batch and its index there, once a host has asked for one.
+    pub(super) places: OnceLock<FxHashMap<Model, (usize, usize)>>,
     pub origin: DVec3,
-    /// It holds a frame whose statistics have not been read.
-    pub unread: bool,
+    pub(super) gpu_bytes: u64,
+    pub(super) timers: Arc<Timers>,
+    pub(super) draw_calls: AtomicU32,
+    pub(super) compiler: Compiler,
 }
 
-/// What commands outside any frame need, until a later frame is done.
-#[derive(Default)]
-pub(super) struct Uploads {
-    pub staging: Vec<Buffer>,
-    pub geometries: Vec<Arc<Geometry>>,
-    pub workspaces: Vec<Arc<Workspace>>,
+pub(crate) struct RecordedBatch {
+    pub(super) id: u32,
+    pub job: Job,
+    pub workspace: Arc<Workspace>,
+    /// Among the frames in flight.
+    pub(super) slot: usize,
+    /// A model's index is also that of its range.
+    pub(super) models: Vec<RecordedModel>,
+    pub(super) runs: Vec<Run>,
+    /// The frame's block holds the base colour of all its faces.
+    pub(super) has_one_color: bool,
+    /// What its shared account may have, and the triangles that it had room for.
+    pub(super) shared_budget: u32,
+    pub(super) shared_room: u64,
 }
 
-impl Outcome {
-    /// Keys that are still on their way ask for far more triangles than they will need, which does not count.
-    pub(crate) fn is_starved(&self) -> bool {
-        self.flags & OUTCOME_KEYS_FULL != 0 || self.flags & (OUTCOME_STARVED | OUTCOME_CHANGING) == OUTCOME_STARVED
-    }
+pub(super) struct RecordedModel {
+    pub model: Model,
+    pub run: u32,
+    /// Of all its instances.
+    pub faces: u64,
+    /// Of the instance that asked for the largest.
+    pub tolerance: f32,
+    /// What it asked for, and the triangles that it has room for.
+    pub own_budget: Option<(u32, u64)>,
 }
 
-impl Slot {
-    /// The frame must be done.
-    pub fn statistics(&self, gpu: &Gpu) -> Statistics {
-        let (draw_calls, passes) = (self.draw_calls.load(Ordering::Relaxed), self.timers.read(gpu));
-        let mut statistics = Statistics { draw_calls, passes, settled: true, ..Statistics::default() };
-        for (_, job) in &self.jobs {
-            let outcome = job.workspace.outcome(job.slot);
-            statistics.faces += u64::from(job.workspace.geometry.faces) * job.instances.len() as u64;
-            statistics.visible_faces += u64::from(outcome.visible_faces);
-            statistics.triangles += u64::from(outcome.triangles);
-            statistics.gpu_bytes += job.workspace.bytes();
-            statistics.capped |=
-                outcome.flags & OUTCOME_CAPPED != 0 || outcome.triangles > job.workspace.options.budget;
-            statistics.starved |=
-                outcome.is_starved() && job.workspace.capacity.triangles >= job.workspace.options.budget;
-            statistics.settled &= outcome.flags & OUTCOME_CHANGING == 0;
-        }
-        statistics
-    }
+/// Consecutive models that have the same textures, or none. One draw takes them all.
+pub(super) struct Run {
+    pub range: u32,
+    pub set: Arc<BindingSet>,
+    pub textured: bool,
 }
 
-/// The triangles of one call to [`Renderer::tessellate`], ready to be drawn from any number of views.
+/// A range to draw, and the run that it lies in.
+#[derive(Clone, Copy)]
+struct Selected<'a> {
+    batch: &'a RecordedBatch,
+    run: &'a Run,
+    range: u32,
+}
+
+/// The triangles of one call to [`Renderer::tessellate`](crate::Renderer::tessellate), ready to be drawn from any number
+/// of views. Several threads may record its draws at once, each into a command buffer of its own.
 #[derive(Clone, Copy)]
 pub struct Frame<'a> {
-    pub(super) renderer: &'a Renderer,
-    pub(super) slot: &'a Slot,
+    recorded: &'a Arc<Recorded>,
 }
 
-impl Frame<'_> {
-    /// Draws all instances. The first use of a pipeline with a new kind of model compiles it.
+/// A [`Frame`] that does not borrow its renderer, so that models may be added, moved and removed while it is drawn. None
+/// of that shows in it.
+#[derive(Clone)]
+pub struct SharedFrame(Arc<Recorded>);
+
+impl SharedFrame {
+    /// The frame. It can be drawn until the renderer starts the next.
+    pub fn frame(&self) -> Frame<'_> {
+        Frame::new(&self.0)
+    }
+}
+
+impl<'a> Frame<'a> {
+    pub(super) fn new(recorded: &'a Arc<Recorded>) -> Self {
+        Self { recorded }
+    }
+
+    /// Lets go of the renderer.
+    pub fn share(&self) -> SharedFrame {
+        SharedFrame(Arc::clone(self.recorded))
+    }
+
+    /// Draws all instances. The first use of a pipeline with a new kind of model compiles it, unless
+    /// [`Compiler::warm_up`] has.
     ///
     /// It leaves another graphics pipeline bound, and other vertex and index buffers, set 0 and push constants.
     ///
@@ -126,49 +141,113 @@ impl Frame<'_> {
     /// `command_buffer` must be recording inside a render pass that suits `pipeline`, with a viewport, a scissor and your
     /// own descriptor sets bound. It must run on the queue that tessellates: after this frame, and before the next.
     pub unsafe fn draw(&self, command_buffer: vk::CommandBuffer, pipeline: Pipeline, view: &View) -> Result<()> {
-        let gpu = &self.renderer.kernels.gpu;
-        let family = self.renderer.pipelines.get(pipeline.index).filter(|family| *family.layout == pipeline.layout);
-        let family = family.ok_or_else(|| Error::Invalid("the pipeline belongs to another renderer".into()))?;
-        let view = view.about(self.slot.origin)?.view;
-        // SAFETY: the caller vouches for the command buffer, and the slot keeps the models until the frame is done.
-        let commands = unsafe { Commands::new(gpu, command_buffer) };
-        self.slot.timers.pass(commands, "draw", || {
-            for lines in [false, true].into_iter().filter(|&lines| !lines || family.has_lines()) {
-                for (_, job) in &self.slot.jobs {
-                    for style in DrawStyle::of(job).into_iter().filter(|&style| !(lines && style == DrawStyle::Splats))
-                    {
-                        commands
-                            .bind_pipeline(vk::PipelineBindPoint::GRAPHICS, family.variant(gpu, job, style, lines)?);
-                        self.slot
-                            .draw_calls
-                            .fetch_add(style.draw(commands, job, pipeline.layout, view), Ordering::Relaxed);
+        let runs =
+            |batch: &'a RecordedBatch| batch.runs.iter().map(move |run| Selected { batch, run, range: run.range });
+        let selected: Vec<_> = self.recorded.batches.iter().flat_map(runs).collect();
+        // SAFETY: by the caller's promise.
+        unsafe { self.draw_ranges(command_buffer, pipeline, view, &selected) }
+    }
+
+    /// Draws the instances of some models, in the order given, with a draw or a few for each model. One that is not in
+    /// this frame is passed over.
+    ///
+    /// # Safety
+    /// As for [`Frame::draw`].
+    pub unsafe fn draw_models(
+        &self,
+        command_buffer: vk::CommandBuffer,
+        pipeline: Pipeline,
+        view: &View,
+        models: &[Model],
+    ) -> Result<()> {
+        let selected: Vec<_> = models.iter().filter_map(|&model| self.select(model)).collect();
+        // SAFETY: by the caller's promise.
+        unsafe { self.draw_ranges(command_buffer, pipeline, view, &selected) }
+    }
+
+    fn select(&self, model: Model) -> Option<Selected<'a>> {
+        let batches = &self.recorded.batches;
+        let places = self.recorded.places.get_or_init(|| {
+            let places_in = |(batch, recorded): (usize, &'a RecordedBatch)| {
+                recorded.models.iter().enumerate().map(move |(index, member)| (member.model, (batch, index)))
+            };
+            batches.iter().enumerate().flat_map(places_in).collect()
+        });
+        let &(batch, index) = places.get(&model)?;
+        let batch = &batches[batch];
+        Some(Selected { batch, run: &batch.runs[batch.models[index].run as usize], range: index as u32 })
+    }
+
+    /// # Safety
+    /// As for [`Frame::draw`].
+    unsafe fn draw_ranges(
+        &self,
+        command_buffer: vk::CommandBuffer,
+        pipeline: Pipeline,
+        view: &View,
+        selected: &[Selected],
+    ) -> Result<()> {
+        let Recorded { compiler, timers, origin, draw_calls, .. } = &**self.recorded;
+        let family = compiler.family(pipeline)?;
+        let view = view.about(*origin)?.view;
+
+        // Every pipeline is found before anything is recorded, so that a failure leaves the command buffer as it was.
+        let mut calls = Vec::new();
+        for lines in family.line_passes() {
+            for alike in selected.chunk_by(|a, b| a.batch.id == b.batch.id && a.run.textured == b.run.textured) {
+                let Selected { batch, run, .. } = alike[0];
+                let dress = Dress { has_one_color: batch.has_one_color, textured: run.textured, lines };
+                for draws in batch.job.draws().chunk_by(|a, b| std::ptr::eq(a.program, b.program)) {
+                    if let Some(handle) = family.variant(compiler.kernels(), &batch.job, draws[0].program, dress)? {
+                        calls.push((handle, draws.to_vec(), alike));
                     }
                 }
             }
-            Ok(())
-        })
+        }
+
+        // SAFETY: the caller vouches for the command buffer, and the renderer keeps the frame until it is done.
+        let commands = unsafe { Commands::new(&compiler.kernels().gpu, command_buffer) };
+        timers.pass(commands, "draw", || {
+            for (handle, draws, alike) in calls {
+                let program = draws[0].program;
+                commands.bind_pipeline(vk::PipelineBindPoint::GRAPHICS, handle);
+                program.bind_inputs(commands, &alike[0].batch.workspace);
+                for &Selected { batch, run, range } in alike {
+                    commands.bind_set(vk::PipelineBindPoint::GRAPHICS, pipeline.layout, 0, run.set.handle);
+                    for &draw in &draws {
+                        let view = ViewBlock { draw: batch.job.command(range, draw), ..view };
+                        program.draw(commands, pipeline.layout, &run.set, &view);
+                    }
+                }
+                draw_calls.fetch_add((draws.len() * alike.len()) as u32, Ordering::Relaxed);
+            }
+        });
+        Ok(())
     }
 
     /// The point of the world that the frame's positions are relative to.
     pub fn origin(&self) -> DVec3 {
-        self.slot.origin
+        self.recorded.origin
     }
 
     /// `None` unless the model is in this frame, and was uploaded with
     /// [`keep_triangles`](crate::ModelOptions::keep_triangles).
     pub fn triangles(&self, model: Model) -> Option<TriangleBuffers> {
-        let workspace = &self.slot.jobs.iter().find(|(known, _)| *known == model)?.1.workspace;
-        let handle = |binding| workspace.buffer(binding).handle();
-        workspace.options.keep_triangles.then(|| TriangleBuffers {
+        let batch = self.select(model)?.batch;
+        let workspace = &batch.workspace;
+        let handle = |binding| workspace.find(binding).map(Buffer::handle).unwrap_or_default();
+        batch.job.recipe.kept.then(|| TriangleBuffers {
             positions: handle(BINDING_POSITIONS),
             normals: workspace.final_normals().handle(),
             uvs: handle(BINDING_UVS),
+            motions: handle(BINDING_MOTIONS),
+            identities: handle(BINDING_IDENTITIES),
             indices: handle(BINDING_INDICES),
             counts: handle(BINDING_STATE),
             draw_offset: offset_of!(State, buffer_draw) as u64,
             build_range_offset: offset_of!(State, build_range) as u64,
-            max_vertices: workspace.capacity.vertices,
-            max_triangles: workspace.capacity.triangles,
+            max_vertices: workspace.capacity.room.vertices as u32,
+            max_triangles: workspace.capacity.room.triangles as u32,
         })
     }
 }

@@ -1,14 +1,14 @@
 //! How a host wants a frame drawn, and the Vulkan pipelines that follow from that and from each model.
 
-use std::sync::{Arc, Mutex, PoisonError};
-
 use ash::vk;
-use rustc_hash::FxHashMap;
 
-use super::{Shading, custom};
-use crate::tessellator::{Constants, DrawStyle, Job, Kernels, Shape};
-use crate::vk::{Gpu, GraphicsState, Owned, Stage, Target};
-use crate::{Error, Result, shaders};
+use super::custom;
+use super::shading::Shading;
+use crate::error::{Error, Result};
+use crate::shaders;
+use crate::surface::SurfaceKind;
+use crate::tessellator::{Constants, Job, Kernels, PipelineCache, Program, Shape, check_limits};
+use crate::vk::{GraphicsState, Owned, Stage, Target};
 
 /// What colours the triangles.
 #[derive(Clone, Debug, PartialEq)]
@@ -90,24 +90,34 @@ impl Pipeline {
     }
 }
 
-/// The last flag is set for the lines of a wireframe.
-type Variant = (DrawStyle, Shape, Constants, bool);
+/// What a draw's pipeline depends on besides its batch.
+#[derive(Clone, Copy)]
+pub(super) struct Dress {
+    /// All faces have the base colour of the frame's block.
+    pub has_one_color: bool,
+    pub textured: bool,
+    /// It makes the lines of a wireframe.
+    pub lines: bool,
+}
 
+/// The Vulkan pipelines of one description: by the name of their program, the surface that it evaluates, and their
+/// constants.
 pub(super) struct PipelineFamily {
-    variants: Mutex<FxHashMap<Variant, Owned<vk::Pipeline>>>,
+    variants: PipelineCache<(&'static str, Shape, Constants)>,
     pub layout: Owned<vk::PipelineLayout>,
     pub desc: PipelineDesc,
 }
 
 impl PipelineFamily {
     pub fn new(kernels: &Kernels, desc: &PipelineDesc) -> Result<Self> {
+        check_limits(&kernels.gpu.properties, desc.set_layouts.len())?;
         // A faulty shader is refused now, and not in the middle of a frame.
         if let Fragment::Custom(code) = &desc.fragment {
             custom::fragment_code(code, desc.set_layouts.len(), Constants::default())?;
         }
-        let sets: Vec<_> = [*kernels.model_layout].into_iter().chain(desc.set_layouts.iter().copied()).collect();
+        let sets: Vec<_> = [*kernels.batch_layout].into_iter().chain(desc.set_layouts.iter().copied()).collect();
         let family = Self {
-            variants: Mutex::default(),
+            variants: PipelineCache::default(),
             layout: kernels.gpu.pipeline_layout("vktess draw", &sets)?,
             desc: desc.clone(),
         };
@@ -126,56 +136,75 @@ impl PipelineFamily {
         Ok(family)
     }
 
-    pub fn has_lines(&self) -> bool {
+    fn has_lines(&self) -> bool {
         self.desc.wireframe || self.desc.fragment == Fragment::BuiltIn(Shading::Wireframe)
     }
 
-    pub fn variant(&self, gpu: &Arc<Gpu>, job: &Job, style: DrawStyle, lines: bool) -> Result<vk::Pipeline> {
-        let geometry = &job.workspace.geometry;
+    /// `false` for the surface, and then for a wireframe `true` for its lines.
+    pub fn line_passes(&self) -> impl Iterator<Item = bool> + use<> {
+        [false].into_iter().chain(self.has_lines().then_some(true))
+    }
+
+    /// `None` if the program draws nothing in that dress: points have no edges.
+    pub fn variant(
+        &self,
+        kernels: &Kernels,
+        job: &Job,
+        program: &Program,
+        dress: Dress,
+    ) -> Result<Option<vk::Pipeline>> {
+        if dress.lines && program.topology == vk::PrimitiveTopology::POINT_LIST {
+            return Ok(None);
+        }
         let (shading, identified) = match self.desc.fragment {
-            Fragment::BuiltIn(shading @ (Shading::Levels | Shading::Patches | Shading::Order)) => (shading, true),
+            _ if dress.lines => (Shading::Mask, false),
             Fragment::BuiltIn(Shading::Mask) | Fragment::DepthOnly => (Shading::Mask, false),
-            Fragment::BuiltIn(shading) => {
-                (shading, geometry.has_materials || geometry.textured || geometry.census.displaced)
+            Fragment::BuiltIn(shading @ (Shading::Levels | Shading::Patches | Shading::Order | Shading::Curvature)) => {
+                (shading, true)
             }
+            Fragment::BuiltIn(shading) => (shading, !dress.has_one_color || dress.textured || job.recipe.displaced),
             Fragment::Custom(_) => (Shading::Lit, true),
         };
+        let plain_bytes =
+            matches!(self.desc.color_formats[..], [vk::Format::R8G8B8A8_UNORM | vk::Format::B8G8R8A8_UNORM, ..]);
         let constants = Constants {
             shading: shading as u32,
             identified: identified.into(),
-            textured: geometry.textured.into(),
-            variant: (style == DrawStyle::Splats).into(),
+            textured: dress.textured.into(),
+            lines: dress.lines.into(),
+            encodes_srgb: plain_bytes.into(),
+            host_fragment: (matches!(self.desc.fragment, Fragment::Custom(_)) && !dress.lines).into(),
+            // A draw makes the normals from before displacement, whatever the host is to keep.
+            kept: vk::FALSE,
             ..job.constants()
         };
-        let key = (style, job.shape(), constants, lines);
-        let mut variants = self.variants.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(known) = variants.get(&key) {
-            return Ok(**known);
-        }
-        let pipeline = self.build(gpu, job, &key)?;
-        Ok(**variants.entry(key).or_insert(pipeline))
+        let fragments = [shaders::SHADING_SHADE_FRAG, shaders::SHADING_INPUTS_FRAG];
+        let constants = constants.read_by(program.shaders().chain(fragments));
+        let evaluates = program.shaders().any(|shader| shader.per_surface);
+        let shape = if evaluates { job.recipe.shape.clone() } else { Shape::ANY };
+        let build = |_: &_| self.build(kernels, job, program, constants);
+        self.variants.get_or_make((program.name, shape, constants), build).map(Some)
     }
 
     fn build(
         &self,
-        gpu: &Arc<Gpu>,
+        kernels: &Kernels,
         job: &Job,
-        &(style, Shape { kind: surface, .. }, constants, lines): &Variant,
+        program: &Program,
+        constants: Constants,
     ) -> Result<Owned<vk::Pipeline>> {
         let desc = &self.desc;
-        let code = style.code(job)?;
-        let plain_bytes =
-            matches!(desc.color_formats[..], [vk::Format::R8G8B8A8_UNORM | vk::Format::B8G8R8A8_UNORM, ..]);
-        let fragment_constants = Constants { variant: lines.into(), encodes_srgb: plain_bytes.into(), ..constants };
+        let lines = constants.lines == vk::TRUE;
+        let code = program.code(kernels, &job.recipe)?;
         let mut stages: Vec<_> =
             code.iter().map(|(kind, code)| Stage { kind: *kind, code, constants: constants.words() }).collect();
         let (fragment, written_colors) = match &desc.fragment {
             Fragment::DepthOnly => (None, 0),
             Fragment::Custom(code) if !lines => {
-                let code = custom::fragment_code(code, desc.set_layouts.len(), fragment_constants)?;
+                let code = custom::fragment_code(code, desc.set_layouts.len(), constants)?;
                 (Some((code, &[][..])), desc.color_formats.len())
             }
-            _ => (Some((shaders::code("shading/shade.frag", surface), fragment_constants.words())), 1),
+            _ => (Some((shaders::SHADING_SHADE_FRAG.code(SurfaceKind::Auto), constants.words())), 1),
         };
         let kind = vk::ShaderStageFlags::FRAGMENT;
         stages.extend(fragment.as_ref().map(|(code, constants)| Stage { kind, code, constants }));
@@ -201,13 +230,13 @@ impl PipelineFamily {
         };
         let state = GraphicsState {
             stages: &stages,
-            attributes: style.attributes(),
-            topology: style.topology(),
+            attributes: &program.attributes(),
+            topology: program.topology,
             rasterization,
             depth_compare: desc.depth_compare,
             written_colors,
             target: &target,
         };
-        gpu.graphics_pipeline(&format!("vktess draw {style:?} {surface}").to_lowercase(), *self.layout, &state)
+        kernels.gpu.graphics_pipeline(&format!("vktess draw {}", program.name), *self.layout, &state)
     }
 }

@@ -1,10 +1,12 @@
 //! Cameras, and what the shaders need to know of one.
 
-use bytemuck::Zeroable;
-use glam::{DAffine3, DMat3, DMat4, DVec3, DVec4, Mat4, Vec4Swizzles};
+use glam::{DAffine3, DMat3, DMat4, DVec3, DVec4, Mat4, Vec2Swizzles, Vec4Swizzles};
 
-use crate::tessellator::{Cull, FrameBlock, InstanceRecord, ViewBlock};
-use crate::{Error, Metric, Result};
+use crate::constants::MOST_CAMERAS;
+use crate::error::{Error, Result};
+use crate::metric::Metric;
+use crate::tessellator::{CameraBlock, Cull, Settings, ViewBlock};
+use crate::vk::Gpu;
 
 /// A camera and its target's size. Any perspective or orthographic projection will do, of either handedness.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -26,20 +28,23 @@ pub struct View {
 pub struct Detail {
     /// The view in which errors are measured and faces are culled.
     pub view: View,
+    /// Up to seven more, such as the other eye or a shadow map's cascades. A face is culled only if all views cull it, and
+    /// gets the detail of the view that wants most. The metrics other than `PixelError` go by `view` for their detail.
+    pub other_views: Vec<View>,
     /// The metric.
     pub metric: Metric,
     /// The metric's knob. `None` is its default for each model.
     pub tolerance: Option<f32>,
     /// No edge of the input gets more than 2^this segments.
     pub max_level: u32,
-    /// Which faces get no triangles. Take `None` if other views, such as a shadow map's, draw the same frame.
+    /// Which faces get no triangles. Take `None` if the frame is drawn from a view that is not among those above.
     pub cull: Cull,
     /// Draws the leaves of `Recursive` that are only a few pixels wide as points. It needs `largePoints`.
     pub splats: bool,
     /// Vertices are made in f32, relative to this point of the world. `None` is the camera's position.
     pub origin: Option<DVec3>,
     /// Finds the tiles and counts their triangles, but makes none.
-    pub(crate) rehearsal: bool,
+    pub(crate) dry_run: bool,
 }
 
 impl Detail {
@@ -47,14 +52,41 @@ impl Detail {
     pub fn new(view: View) -> Self {
         Self {
             view,
+            other_views: Vec::new(),
             metric: Metric::PixelError,
             tolerance: None,
             max_level: 16,
             cull: Cull::Frustum,
             splats: false,
             origin: None,
-            rehearsal: false,
+            dry_run: false,
         }
+    }
+
+    pub(super) fn settings(&self) -> Settings {
+        Settings {
+            metric: self.metric,
+            several_cameras: !self.other_views.is_empty(),
+            max_level: self.max_level,
+            cull: self.cull,
+            splats: self.splats,
+            dry_run: self.dry_run,
+        }
+    }
+
+    /// Its views, relative to `origin`. It also refuses a detail that no frame on this device could have.
+    pub(super) fn cameras(&self, origin: DVec3, gpu: &Gpu) -> Result<Vec<CameraBlock>> {
+        if let Some(tolerance) = self.tolerance.filter(|tolerance| !(tolerance.is_normal() && *tolerance > 0.0)) {
+            return Err(Error::Invalid(format!("the tolerance is {tolerance}; it must be a number above zero")));
+        }
+        if self.splats && gpu.features.large_points == ash::vk::FALSE {
+            return Err(Error::Unsupported("splats need the feature `largePoints`; draw triangles instead".into()));
+        }
+        if self.other_views.len() >= MOST_CAMERAS as usize {
+            let count = 1 + self.other_views.len();
+            return Err(Error::Invalid(format!("{count} views; at most {MOST_CAMERAS} can choose one frame's detail")));
+        }
+        [&self.view].into_iter().chain(&self.other_views).map(|view| Ok(view.about(origin)?.camera)).collect()
     }
 }
 
@@ -86,7 +118,8 @@ impl View {
         let density =
             |row: DVec4, pixels: u32| row.xyz().reject_from_normalized(forward).length() * f64::from(pixels) / 2.0;
         let pixels_per_unit = density(x, self.size[0]).max(density(y, self.size[1]));
-        if !(clip_from_world.is_finite() && eye.is_finite() && pixels_per_unit > 0.0 && unit > 0.0) {
+        let is_finite = clip_from_world.as_mat4().is_finite() && eye.as_vec4().is_finite();
+        if !(is_finite && pixels_per_unit > 0.0 && unit > 0.0 && !self.size.contains(&0)) {
             return Err(Error::Invalid(
                 "the view is not a camera: it is singular, not finite, or has no pixels".into(),
             ));
@@ -94,7 +127,7 @@ impl View {
 
         let sides = [w + x, w - x, w + y, w - y].map(|plane| plane / plane.xyz().length());
         let corners = [(0, 2), (0, 3), (1, 2), (1, 3)].map(|(a, b)| sides[a].xyz().cross(sides[b].xyz()).normalize());
-        let frame = FrameBlock {
+        let camera = CameraBlock {
             clip_from_world: clip_from_world.as_mat4(),
             side_planes: sides.map(|plane| plane.as_vec4()),
             eye: eye.as_vec4(),
@@ -102,42 +135,30 @@ impl View {
             viewport: self.size.map(|side| side as f32),
             pixel: (unit / pixels_per_unit) as f32,
             corner_cosine: corners.iter().map(|ray| ray.dot(forward).abs()).fold(1.0, f64::min) as f32,
-            ..FrameBlock::zeroed()
         };
         let up = view.matrix3.row(1).normalize();
         let view = ViewBlock {
-            clip_from_world: frame.clip_from_world,
-            eye: frame.eye,
-            right: forward.cross(up).normalize_or_zero().as_vec3(),
-            queue: 0,
-            up: up.as_vec3(),
+            clip_from_world: camera.clip_from_world,
+            eye: camera.eye,
+            right: to_octahedral(forward.cross(up)),
+            up: to_octahedral(up),
             pixels_per_unit: pixels_per_unit as f32,
+            draw: 0,
         };
-        Ok(Frustum { frame, view, eye })
+        Ok(Frustum { camera, view })
     }
 }
 
-/// A view, relative to a frame's origin.
+/// A view, relative to a frame's origin: for choosing the detail, and for drawing.
 pub(super) struct Frustum {
-    pub frame: FrameBlock,
+    pub camera: CameraBlock,
     pub view: ViewBlock,
-    eye: DVec4,
 }
 
-impl Frustum {
-    /// `transform` leads from the model's stored points to the world, relative to the same origin.
-    pub fn place(&self, transform: DAffine3) -> InstanceRecord {
-        // Gershgorin's bound on the largest singular value, which is exact for a rotation after a scaling.
-        let gram = (transform.matrix3.transpose() * transform.matrix3).abs();
-        let (matrix, determinant) = (DMat4::from(transform), transform.matrix3.determinant());
-        let eye = DMat4::from(transform.inverse()) * self.eye;
-        InstanceRecord {
-            rows: [0, 1, 2].map(|row| matrix.row(row).as_vec4()),
-            // A transform that flattens the model has no inverse, and then nothing faces away.
-            eye: if eye.is_finite() { eye.as_vec4() } else { Default::default() },
-            stretch: ((gram * DVec3::ONE).max_element().sqrt() as f32).max(f32::MIN_POSITIVE),
-            volume: determinant.cbrt() as f32,
-            padding: [0; 2],
-        }
-    }
+/// What `from_octahedral` in `shaders/shading/view.glsl` unpacks.
+fn to_octahedral(direction: DVec3) -> [i16; 2] {
+    let on_octahedron = direction / direction.abs().element_sum();
+    let flat = on_octahedron.truncate();
+    let folded = if on_octahedron.z >= 0.0 { flat } else { (1.0 - flat.yx().abs()) * flat.signum() };
+    (folded * f64::from(i16::MAX)).round().to_array().map(|part| part as i16)
 }

@@ -6,7 +6,7 @@ use super::testing::*;
 use super::twin::Twin;
 use super::{Coordinates, Surface, SurfaceKind};
 use crate::mesh::{BoundaryRule, INFINITELY_SHARP, Mesh};
-use crate::renderer::probe;
+use crate::tessellator::tests::evaluate;
 
 /// Open and closed cages, a pole, and polygons on both sides of each surface's limit.
 fn cages() -> Mesh {
@@ -23,7 +23,7 @@ fn assert_shader_is_near_twin(surface: &Surface, normal_tolerance: f64) {
     let turn = DQuat::from_rotation_x(0.7);
     let posed: Vec<_> = surface.mesh.positions.iter().map(|&p| turn * (p + 0.1 * p.x.sin() * DVec3::Z)).collect();
     let (twin, points) = (Twin::posed(surface, &posed), probes(surface));
-    for (&at, found) in points.iter().zip(probe::evaluate(surface, Some(&posed), &points)) {
+    for (&at, found) in points.iter().zip(evaluate(surface, Some(&posed), &points)) {
         let expected = twin.evaluate(at);
         assert!(
             found.position.distance(expected.position) < 1e-5
@@ -103,7 +103,7 @@ fn subdivision_normals_survive_rounded_corners_and_collapsed_sides() {
 fn coordinates_give_the_same_bits_on_a_face_s_sides() {
     let surfaces = [0, 1, 2].map(|i| surface_with(&random_cage(1), SurfaceKind::Gregory, Coordinates::ALL[i]));
     let on_sides: Vec<_> = probes(&surfaces[0]).into_iter().filter(|at| at.sides > 4 && at.uv.y == 0.0).collect();
-    let [computed, texture, harmonic] = surfaces.map(|surface| probe::evaluate(&surface, None, &on_sides));
+    let [computed, texture, harmonic] = surfaces.map(|surface| evaluate(&surface, None, &on_sides));
     assert!(!on_sides.is_empty() && computed == texture && computed == harmonic);
 }
 
@@ -118,7 +118,7 @@ fn broken_cages_and_the_largest_rings_give_finite_points_and_unit_normals() {
         let points = probes(&surface);
         let points: Vec<_> = points.iter().copied().step_by(points.len() / 4000 + 1).collect();
         let twin = Twin::new(&surface);
-        for (&at, found) in points.iter().zip(probe::evaluate(&surface, None, &points)) {
+        for (&at, found) in points.iter().zip(evaluate(&surface, None, &points)) {
             let is_placed = found.position.distance(twin.evaluate(at).position) < 1e-3;
             assert!(is_placed && found.normal.is_normalized(), "{kind} at {at:?}: {found:?}");
         }

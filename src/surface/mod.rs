@@ -28,9 +28,9 @@ pub(crate) use tables::{Channel, Input, Tables};
 
 pub use crate::mesh::SurfaceKind;
 
+use crate::error::{Error, Result};
 use crate::mesh::{Mesh, Topology};
 use crate::named::named_enum;
-use crate::{Error, Result};
 
 named_enum! {
     /// The generalised barycentric coordinates on faces of five or more sides. On a face's sides all agree exactly.
@@ -70,7 +70,6 @@ pub struct Surface {
     /// The input, with the faces that this kind cannot take whole cut into pieces. The vertices are the input's.
     pub(crate) mesh: Mesh,
     /// For each face of `mesh`, the face of the input that it is part of. Empty if no face was cut.
-    #[cfg_attr(not(test), allow(dead_code, reason = "the renderer does not read it yet"))]
     pub(crate) source_faces: Vec<u32>,
     pub(crate) topology: Topology,
     pub(crate) tables: Tables,

@@ -3,8 +3,8 @@
 use glam::Vec3;
 
 use super::SurfaceOptions;
+use crate::error::{Error, Result};
 use crate::mesh::{Mesh, Topology};
-use crate::{Error, Result};
 
 /// What a surface's `build` function works from.
 #[derive(Clone, Copy)]

@@ -5,9 +5,10 @@ use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use crate::constants::CUSTOM_PARAMETERS;
+use crate::error::{Error, Result};
+use crate::shaders::{self, Shader};
+use crate::surface::SurfaceKind;
 use crate::vk::link::{Fault, Model, Module, Wire};
-use crate::vk::spirv;
-use crate::{Error, Result, SurfaceKind, shaders};
 
 /// The variables of `shaders/patch/custom.glsl`, by their locations in `vktess/surface.glsl`. The parameters follow the
 /// inputs.
@@ -37,7 +38,7 @@ impl CustomSurface {
         let checked = Module::parse(spirv).and_then(|module| {
             check(&module)?;
             // All our shaders meet it in the same way, so if one takes it then all do.
-            link(&shaders::code("patch/measure.comp", SurfaceKind::Flat), &module)?;
+            link(&shaders::PATCH_BOUNDS_WARPS_COMP.code(SurfaceKind::Flat), &module)?;
             Ok(module)
         });
         Ok(Self(Arc::new(checked.map_err(invalid)?)))
@@ -51,7 +52,7 @@ impl fmt::Debug for CustomSurface {
 }
 
 /// All that decides which code evaluates a model's surface.
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Shape {
     pub kind: SurfaceKind,
     pub custom: Option<CustomSurface>,
@@ -61,10 +62,10 @@ impl Shape {
     /// For shaders that evaluate no surface.
     pub const ANY: Self = Self { kind: SurfaceKind::Auto, custom: None };
 
-    pub fn code(&self, path: &str) -> Result<Vec<u32>> {
-        let code = shaders::code(path, self.kind);
+    pub fn code(&self, shader: Shader) -> Result<Vec<u32>> {
+        let code = shader.code(self.kind);
         match &self.custom {
-            Some(custom) if shaders::depends_on_surface(path) => link(&code, &custom.0).map_err(invalid),
+            Some(custom) if shader.per_surface => link(&code, &custom.0).map_err(invalid),
             _ => Ok(code),
         }
     }
@@ -117,5 +118,5 @@ fn link(code: &[u32], custom: &Module) -> Result<Vec<u32>, Fault> {
     guest.freeze_constants(&[]);
     host.set_constant(switch, 1);
     host.embed(hook, &guest, &wires)?;
-    Ok(spirv::make_exact(&host.assemble()))
+    Ok(host.assemble())
 }

@@ -1,67 +1,226 @@
-//! The passes that follow a change of the control points. Nothing in them depends on the view.
+//! Brings new control points to the device, and turns them into patch points, for all the poses of a store at once.
 
-use ash::vk;
-use glam::{Vec3, Vec4};
+use std::sync::Arc;
 
-use super::Constants;
-use super::job::{Recorder, Threads};
-use crate::Result;
+use ash::vk::{self, Handle};
 
-/// A mesh of more patches is sampled less finely: its faces are small, and so many samples would take long.
-const FEW_PATCHES: u32 = 1 << 15;
+use super::bindings::{BindingSet, Fixtures, HostSets, Provision, shader_usage};
+use super::custom::Shape;
+use super::job::JobList;
+use super::kernel::{Constants, Kernels};
+use super::schedule::{Lane, Upload};
+use super::step::{Dispatch, Pass, Step, Threads};
+use crate::constants::*;
+use crate::error::Result;
+use crate::scene::{Feed, NewPoints, Store, StoredGeometry, TEXEL_BYTES, Texel, resized};
+use crate::shaders;
+use crate::surface::SurfaceKind;
+use crate::vk::{Buffer, Descriptor};
 
-pub(crate) enum NewPoints {
-    /// Relative to the model's origin.
-    Values(Vec<Vec4>),
-    /// In the host's buffer, three floats each, in the model's own coordinates. The offset and the stride are in bytes.
-    Buffer { buffer: vk::Buffer, offset: u64, stride: u32 },
+/// A pose whose control points change in this frame.
+pub(crate) struct PoseChange {
+    pub geometry: Arc<StoredGeometry>,
+    /// The address that they go to.
+    pub points: u32,
+    pub source: NewPoints,
 }
 
-/// `Gather` in `shaders/patch/gather.comp`.
-#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(C)]
-struct Gather {
-    origin: Vec3,
-    count: u32,
-    first_word: u32,
-    stride_words: u32,
+/// A store's means to do that. It has room for all poses to change in one frame.
+pub(crate) struct Deformer {
+    room: Room,
+    feed: Arc<Feed>,
+    jobs: Arc<Buffer>,
+    set: Arc<BindingSet>,
 }
 
-/// Control points become patch points.
-pub(super) fn deform(recorder: Recorder) -> Result<()> {
-    if let Some(NewPoints::Buffer { buffer, offset, stride }) = recorder.job.new_points {
-        gather(recorder, buffer, offset, stride)?;
+/// In texels.
+#[derive(Clone, Copy, Default, PartialEq)]
+struct Room {
+    jobs: u64,
+    points: u64,
+}
+
+impl Room {
+    fn resized_for(self, store: &Store) -> Self {
+        // A pose that is gathered has a job and an origin more.
+        let jobs = store.deform_jobs + 2 * u64::from(store.poses);
+        Self { jobs: resized(self.jobs, jobs), points: resized(self.points, store.control_points) }
     }
-    for (step, &items) in (0..).zip(&recorder.job.workspace.geometry.steps) {
-        recorder.run("patch/deform.comp", Constants::default(), [step, items], Threads::Known(items))?;
+
+    fn feed_bytes(self) -> u64 {
+        (self.jobs + self.points) * TEXEL_BYTES
     }
-    Ok(())
+
+    fn bytes(self, frames: u32) -> u64 {
+        Buffer::padded(self.jobs * TEXEL_BYTES) + Feed::bytes_needed(self.feed_bytes(), frames)
+    }
 }
 
-fn gather(recorder: Recorder, buffer: vk::Buffer, offset: u64, stride: u32) -> Result<()> {
-    let Recorder { job, kernels, commands } = recorder;
-    let (geometry, set) = (&job.workspace.geometry, job.workspace.source_sets[job.slot]);
-    let (count, skipped) = (geometry.control_points, offset % kernels.gpu.limits().min_storage_buffer_offset_alignment);
-    let range = skipped + u64::from(count - 1) * u64::from(stride) + 12;
-    let info = [vk::DescriptorBufferInfo { buffer, offset: offset - skipped, range }];
-    let write = vk::WriteDescriptorSet::default().dst_set(set).descriptor_type(vk::DescriptorType::STORAGE_BUFFER);
-    // SAFETY: the frame that last used this set is done, and the host vouched for the buffer.
-    unsafe { kernels.gpu.device.update_descriptor_sets(&[write.buffer_info(&info)], &[]) };
-    commands.bind_set(vk::PipelineBindPoint::COMPUTE, *kernels.layout, 1, set);
-    let arguments =
-        Gather { origin: geometry.origin.as_vec3(), count, first_word: skipped as u32 / 4, stride_words: stride / 4 };
-    recorder.run("patch/gather.comp", Constants::default(), arguments, Threads::Known(count))
+/// A pose's points in a host's buffer.
+struct Gathered<'a> {
+    change: &'a PoseChange,
+    buffer: vk::Buffer,
+    bytes: std::ops::Range<u64>,
+    stride: u32,
 }
 
-/// Patch points become warps and summaries.
-pub(super) fn bounds(recorder: Recorder) -> Result<()> {
-    let geometry = &recorder.job.workspace.geometry;
-    let (patches, constants) =
-        (geometry.census.patches, Constants { tessellator: 0, spacing: 0, ..recorder.job.constants() });
-    if recorder.job.warped() {
-        recorder.run("patch/fit_warps.comp", constants, [0u32; 2], Threads::Known(4 * patches))?;
+impl Deformer {
+    pub fn bytes(&self, frames: u32) -> u64 {
+        self.room.bytes(frames)
     }
-    let custom = recorder.job.workspace.options.custom_surface.is_some();
-    let variant = if custom || geometry.has_features || patches < FEW_PATCHES { 8 } else { 4 };
-    recorder.run("patch/measure.comp", Constants { variant, ..constants }, [0u32; 2], Threads::Known(patches))
+
+    /// What the deformer that follows `old` takes.
+    pub fn bytes_needed(old: Option<&Self>, store: &Store, frames: u32) -> u64 {
+        old.map(|old| old.room).unwrap_or_default().resized_for(store).bytes(frames)
+    }
+
+    /// Makes `deformer` suit the store as it is now.
+    pub fn provide(
+        deformer: &mut Option<Self>,
+        Provision { kernels, store, fixtures, frames }: Provision,
+    ) -> Result<()> {
+        let room = deformer.as_ref().map(|old| old.room).unwrap_or_default().resized_for(store);
+        if let Some(old) = deformer.as_mut().filter(|old| old.room == room) {
+            return old.follow(kernels, store);
+        }
+        let gpu = &kernels.gpu;
+        let jobs =
+            Arc::new(Buffer::on_device(gpu, "vktess jobs", room.jobs * TEXEL_BYTES, shader_usage(BINDING_INPUTS))?);
+        let feed = Arc::new(Feed::new(gpu, room.feed_bytes(), frames)?);
+        let set = make_set(kernels, store, fixtures, &jobs)?;
+        *deformer = Some(Self { room, feed, jobs, set });
+        Ok(())
+    }
+
+    /// Makes a new set if the store has replaced a buffer.
+    pub fn follow(&mut self, kernels: &Kernels, store: &Store) -> Result<()> {
+        if !self.set.holds(store.buffers().into_iter()) {
+            self.set = make_set(kernels, store, &self.set.fixtures, &self.jobs)?;
+        }
+        Ok(())
+    }
+
+    /// Compiles what the poses of this kind of surface may need.
+    pub fn warm_up(kernels: &Kernels, kind: SurfaceKind) -> Result<()> {
+        for shader in [shaders::PATCH_GATHER_COMP, shaders::PATCH_DEFORM_COMP] {
+            kernels.compute(shader, &Shape { kind, custom: None }, Constants::default())?;
+        }
+        Ok(())
+    }
+
+    /// Stages the changes, and lists the steps that make them.
+    ///
+    /// # Safety
+    /// The frame that last used `slot` must be done. The host's buffers must be as `Renderer::set_point_buffer` says.
+    pub unsafe fn lane(
+        &self,
+        kernels: &Kernels,
+        changes: &[PoseChange],
+        slot: usize,
+        host_sets: &mut HostSets,
+    ) -> Result<Lane> {
+        // SAFETY: by the caller's promise.
+        let mut filling = unsafe { self.feed.start(slot) };
+        let mut point_copies = Vec::new();
+        let mut gathered = Vec::new();
+        for change in changes {
+            match change.source {
+                NewPoints::Values(ref points) => {
+                    point_copies
+                        .push(filling.push(bytemuck::cast_slice(points), u64::from(change.points) * TEXEL_BYTES));
+                }
+                NewPoints::Buffer { buffer, offset, stride } => {
+                    let last = change.geometry.traits.rest_points.len() as u64 - 1;
+                    gathered.push(Gathered {
+                        change,
+                        buffer,
+                        bytes: offset..offset + last * u64::from(stride) + 12,
+                        stride,
+                    });
+                }
+            }
+        }
+
+        let mut jobs = Vec::new();
+        // SAFETY: by the caller's promise.
+        let mut steps = Vec::from_iter(unsafe { gather(kernels, gathered, &mut jobs, host_sets) }?);
+        steps.extend(deform(changes, &mut jobs));
+        let job_copies = Vec::from_iter((!jobs.is_empty()).then(|| filling.push(bytemuck::cast_slice(&jobs), 0)));
+        let uploads = vec![
+            Upload { binding: BINDING_POINTS, regions: point_copies },
+            Upload { binding: BINDING_INPUTS, regions: job_copies },
+        ];
+        let kind = changes[0].geometry.traits.kind;
+        Ok(Lane::of_poses(Shape { kind, custom: None }, Arc::clone(&self.set), Arc::clone(&self.feed), uploads, steps))
+    }
+}
+
+fn make_set(kernels: &Kernels, store: &Store, fixtures: &Arc<Fixtures>, jobs: &Arc<Buffer>) -> Result<Arc<BindingSet>> {
+    let buffers = store.buffers().into_iter().chain([(BINDING_INPUTS, jobs)]);
+    BindingSet::new(kernels, fixtures, buffers, None).map(Arc::new)
+}
+
+/// One dispatch for each of the host's buffers, or for each part of one that a descriptor can span.
+///
+/// # Safety
+/// The buffers must be storage buffers that hold those bytes, and live until the frame is done.
+unsafe fn gather(
+    kernels: &Kernels,
+    mut poses: Vec<Gathered>,
+    jobs: &mut Vec<Texel>,
+    host_sets: &mut HostSets,
+) -> Result<Option<Step>> {
+    let limits = kernels.gpu.limits();
+    poses.sort_by_key(|pose| (pose.buffer.as_raw(), pose.bytes.start));
+    let mut dispatches = Vec::new();
+    let mut rest = &poses[..];
+    while let [first, others @ ..] = rest {
+        let offset = first.bytes.start - first.bytes.start % limits.min_storage_buffer_offset_alignment;
+        let in_reach = |pose: &&Gathered| {
+            pose.buffer == first.buffer && pose.bytes.end - offset <= u64::from(limits.max_storage_buffer_range)
+        };
+        let group;
+        (group, rest) = rest.split_at(1 + others.iter().take_while(in_reach).count());
+
+        let mut list = JobList { first: jobs.len() as u32, count: group.len() as u32, elements: 0 };
+        for pose in group {
+            jobs.push([list.elements, pose.change.points, ((pose.bytes.start - offset) / 4) as u32, pose.stride / 4]);
+            list.elements += pose.change.geometry.traits.rest_points.len() as u32;
+        }
+        let origin =
+            |pose: &Gathered| bytemuck::cast::<_, Texel>(pose.change.geometry.traits.origin.as_vec3().extend(0.0));
+        jobs.extend(group.iter().map(origin));
+
+        let range = group.iter().map(|pose| pose.bytes.end - offset).max().unwrap_or_default();
+        let source = Descriptor::Storage(vk::DescriptorBufferInfo { buffer: first.buffer, offset, range });
+        // SAFETY: the offset is aligned, the range is within the limit, and the caller vouches for the buffer.
+        let host_set = Some(unsafe { host_sets.add(kernels, 0, source) }?);
+        let dispatch = Dispatch::new(shaders::PATCH_GATHER_COMP, Constants::default(), Threads::Known(list.elements));
+        dispatches.push(Dispatch { host_set, ..dispatch.with(list.arguments()) });
+    }
+    Ok((!dispatches.is_empty()).then(|| Step::of(Pass::Gather, dispatches)))
+}
+
+/// One dispatch for each step of `surface_deform`.
+fn deform(changes: &[PoseChange], jobs: &mut Vec<Texel>) -> Vec<Step> {
+    let step_count = changes.iter().map(|change| change.geometry.traits.deform_steps.len()).max().unwrap_or(0);
+    let mut steps = Vec::new();
+    for step in 0..step_count {
+        let mut list = JobList { first: jobs.len() as u32, ..JobList::default() };
+        for PoseChange { geometry, points, .. } in changes {
+            let Some(&items @ 1..) = geometry.traits.deform_steps.get(step) else { continue };
+            let parts = geometry.traits.parts;
+            jobs.push([
+                list.elements,
+                geometry.texels.start + parts.tables,
+                geometry.texels.start + parts.corners,
+                *points,
+            ]);
+            list.count += 1;
+            list.elements += items;
+        }
+        let dispatch = Dispatch::new(shaders::PATCH_DEFORM_COMP, Constants::default(), Threads::Known(list.elements));
+        steps.push(dispatch.with([list.first, list.count, list.elements, step as u32]).in_pass(Pass::Deform));
+    }
+    steps
 }

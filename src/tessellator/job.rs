@@ -1,197 +1,174 @@
-//! One model's part in one frame, and the two ways in which it runs a shader.
+//! One batch's part in one frame, and the steps that it takes.
 
-use std::mem::offset_of;
-use std::sync::Arc;
-
-use ash::vk::PipelineBindPoint;
-
-use super::layout::fold_groups;
-use super::{Constants, FrameBlock, InstanceRecord, Kernels, NewPoints, Outcome, Shape, State, Tessellator, Workspace};
+use super::capacity::{Layout, Tiles};
+use super::kernel::{Constants, Kernels};
+use super::options::Cull;
+use super::program::Draw;
+use super::recipe::Recipe;
+use super::step::{Dispatch, PLANNER, Pass, Step, Threads};
 use crate::constants::*;
-use crate::vk::Commands;
-use crate::{Metric, Result};
+use crate::metric::Metric;
+use crate::shaders::{self, Shader};
 
-pub(crate) struct Job {
-    pub workspace: Arc<Workspace>,
+/// On lavapipe a subgroup has eight lanes, so eight threads a tile never diverge from each other.
+const CPU_TILE_THREADS: u32 = 8;
+
+/// What the host asked of a frame, for all batches alike.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Settings {
     pub metric: Metric,
-    /// With the view, the tolerance and the limits filled in.
-    pub frame: FrameBlock,
-    pub instances: Vec<InstanceRecord>,
-    pub new_points: Option<NewPoints>,
-    /// The control points are new, and so must be the patch points.
-    pub deforms: bool,
-    /// The summaries are out of date.
-    pub measures: bool,
-    /// `bisect` starts again from its roots.
-    pub plants_keys: bool,
+    pub several_cameras: bool,
+    pub max_level: u32,
+    pub cull: Cull,
+    pub splats: bool,
     /// Only the counts and the keys are wanted, so no triangle is made.
-    pub rehearsal: bool,
-    /// Which of the frames in flight this is.
-    pub slot: usize,
+    pub dry_run: bool,
+}
+
+/// How a frame's items relate to those of the batch's frame before, for a finder that keeps its tiles.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum History {
+    /// There is none that the workspace knows of.
+    Lost,
+    /// Instances have come or gone, so items have other numbers.
+    Renumbered,
+    Same,
+}
+
+/// A list of jobs in the inputs: see `find_job` in `shaders/common/inputs.glsl`.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct JobList {
+    pub first: u32,
+    pub count: u32,
+    /// The sum of their sizes.
+    pub elements: u32,
+}
+
+impl JobList {
+    pub fn arguments(self) -> [u32; 3] {
+        [self.first, self.count, self.elements]
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Job {
+    pub recipe: Recipe,
+    pub settings: Settings,
+    pub history: History,
+    pub(super) layout: Layout,
+    pub(super) items: Tiles,
+    pub(super) range_count: u32,
+    /// The patches whose bounds are out of date.
+    pub(super) stale_bounds: JobList,
+    pub(super) for_cpu: bool,
 }
 
 impl Job {
-    pub fn items(&self) -> u32 {
-        self.instances.len() as u32 * self.workspace.geometry.census.patches
+    /// One that takes every step that a frame with these settings can, for warming up.
+    pub fn fullest(kernels: &Kernels, recipe: &Recipe, settings: Settings) -> Self {
+        Self {
+            recipe: recipe.clone(),
+            settings: Settings { max_level: u32::MAX, dry_run: false, ..settings },
+            history: History::Lost,
+            layout: Layout::default(),
+            items: Tiles { all: 2, triangles: 1 },
+            range_count: 1,
+            stale_bounds: JobList { first: 0, count: 1, elements: 1 },
+            for_cpu: kernels.for_cpu,
+        }
     }
 
-    pub fn tessellator(&self) -> Tessellator {
-        self.workspace.options.tessellator
+    pub(super) fn item_count(&self) -> u32 {
+        self.items.all as u32
     }
 
-    pub fn shape(&self) -> Shape {
-        Shape { kind: self.workspace.geometry.kind, custom: self.workspace.options.custom_surface.clone() }
+    pub fn is_warped(&self) -> bool {
+        self.recipe.has_features && self.settings.metric.bounds_the_error()
     }
 
-    pub fn warped(&self) -> bool {
-        self.workspace.geometry.has_features && self.metric.bounds_the_error()
-    }
-
-    /// Without the metric, which few shaders need.
     pub fn constants(&self) -> Constants {
-        let Workspace { geometry, options, .. } = &*self.workspace;
+        let recipe = &self.recipe;
         Constants {
-            tessellator: options.tessellator as u32,
-            sectors: options.sectors as u32,
-            spacing: options.spacing as u32,
-            displacement: u32::from(geometry.census.displaced) + u32::from(geometry.cubic),
-            warped: self.warped().into(),
+            metric: self.settings.metric as u32,
+            sectors: recipe.sectors as u32,
+            spacing: recipe.spacing as u32,
+            displaced: recipe.displaced.into(),
+            cubic: recipe.cubic.into(),
+            warped: self.is_warped().into(),
+            motion: recipe.motion.into(),
+            several_cameras: self.settings.several_cameras.into(),
+            // Without a displacement the host's normals are the drawn ones, and the same pipeline makes both.
+            kept: (recipe.kept && recipe.displaced).into(),
+            keeps_identities: recipe.keeps_identities.into(),
+            tile_threads: if self.for_cpu { CPU_TILE_THREADS } else { 0 },
+            bounds_steps: recipe.bounds_steps,
             ..Constants::default()
         }
     }
 
-    /// Records the transfers that start the frame.
-    pub fn begin(&self, commands: Commands) {
-        let Workspace { geometry, capacity, options, .. } = &*self.workspace;
-        let mut pyramid_starts = [0; 8];
-        pyramid_starts[..capacity.pyramid_starts.len()].copy_from_slice(&capacity.pyramid_starts);
-        let on_cpu = commands.gpu.properties.device_type == ash::vk::PhysicalDeviceType::CPU;
-        let frame = FrameBlock {
-            split_rate: match options.tessellator {
-                // A height map changes from place to place, so it pays to follow it with smaller tiles.
-                Tessellator::Auto if geometry.census.displaced && self.metric.bounds_the_error() => 6.0,
-                Tessellator::Auto => 32.0,
-                // A side that a split makes may cross a ridge that the tile's own sides missed.
-                Tessellator::Recursive if geometry.census.displaced => 2.0,
-                Tessellator::Recursive => 4.0,
-                Tessellator::Bisect => (1 << options.key_level) as f32,
-                Tessellator::Hardware | Tessellator::Instanced => MAX_RATE as f32,
-            },
-            model_radius: geometry.radius,
-            patch_count: geometry.census.patches,
-            item_count: self.items(),
-            tile_capacity: capacity.tiles,
-            triangle_budget: capacity.triangles,
-            vertex_capacity: capacity.vertices,
-            dice_lanes: if options.tessellator == Tessellator::Recursive {
-                4
-            } else if on_cpu {
-                8
-            } else {
-                16
-            },
-            pyramid_levels: capacity.pyramid_levels(),
-            pyramid_layer_size: pyramid_starts[capacity.pyramid_levels() as usize],
-            vote_mask: capacity.votes - 1,
-            largest_offset: geometry.largest_offset,
-            pyramid_starts,
-            base_color: geometry.base_color.extend(1.0),
-            model_origin: geometry.origin.as_vec3().extend(0.0),
-            ..self.frame
-        };
-        commands.update(self.workspace.buffer(BINDING_FRAME), &[frame]);
-        commands.update(self.workspace.buffer(BINDING_INSTANCES), &self.instances);
-        let state = State::new(self.items());
-        let fresh = if self.plants_keys { size_of::<State>() } else { offset_of!(State, key_count) };
-        commands.update(self.workspace.buffer(BINDING_STATE), &bytemuck::bytes_of(&state)[..fresh]);
-        if options.tessellator == Tessellator::Bisect {
-            commands.clear(self.workspace.buffer(BINDING_VOTES));
+    pub(super) fn dispatch(&self, shader: Shader, threads: Threads) -> Dispatch {
+        Dispatch::new(shader, self.constants(), threads)
+    }
+
+    /// The draws of one range.
+    pub fn draws(&self) -> Vec<Draw> {
+        self.recipe.method().filler.draws(self)
+    }
+
+    /// The index of a range's draw among the indirect commands.
+    pub fn command(&self, range: u32, draw: Draw) -> u32 {
+        range * self.recipe.method().filler.draws_per_range() + draw.number
+    }
+
+    pub(super) fn steps(&self) -> Vec<Step> {
+        let method = self.recipe.method();
+        let mut steps = self.bounds_steps();
+        steps
+            .push(self.dispatch(shaders::TESSELLATOR_CULL_COMP, Threads::Known(self.item_count())).in_pass(Pass::Cull));
+        if self.settings.metric == Metric::ViewCurvature {
+            let corners = Threads::Known(4 * self.item_count());
+            steps.push(self.dispatch(shaders::TESSELLATOR_RINGS_RINGS_COMP, corners).in_pass(Pass::Rings));
         }
-        if let Some(NewPoints::Values(points)) = &self.new_points {
-            commands.update(geometry.buffer(BINDING_POINTS), points);
-        }
-    }
-
-    /// Records the copy of the statistics.
-    pub fn end(&self, commands: Commands) {
-        let (state, bytes) = (self.workspace.buffer(BINDING_STATE), size_of::<Outcome>() as u64);
-        commands.copy(
-            state,
-            offset_of!(State, outcome) as u64,
-            &self.workspace.outcomes,
-            self.slot as u64 * bytes,
-            bytes,
-        );
-    }
-
-    pub fn recorder<'a>(&'a self, kernels: &'a Kernels, commands: Commands<'a>) -> Recorder<'a> {
-        Recorder { job: self, kernels, commands }
-    }
-}
-
-/// How many threads run a shader.
-#[derive(Clone, Copy)]
-pub(super) enum Threads {
-    Known(u32),
-    /// As one of the state's indirect commands says.
-    Planned(u32),
-}
-
-#[derive(Clone, Copy)]
-pub(crate) struct Recorder<'a> {
-    pub(super) job: &'a Job,
-    pub(super) kernels: &'a Kernels,
-    pub(super) commands: Commands<'a>,
-}
-
-impl Recorder<'_> {
-    /// Runs a compute shader, and makes what it wrote visible to the next.
-    pub(super) fn run<T: bytemuck::Pod>(
-        self,
-        shader: &'static str,
-        constants: Constants,
-        arguments: T,
-        threads: Threads,
-    ) -> Result<()> {
-        let Self { job, kernels, commands } = self;
-        commands.bind_pipeline(PipelineBindPoint::COMPUTE, kernels.compute(shader, job.shape(), constants)?);
-        commands.bind_set(PipelineBindPoint::COMPUTE, *kernels.layout, 0, job.workspace.set);
-        commands.push(*kernels.layout, &arguments);
-        match threads {
-            Threads::Known(count) => commands.dispatch(fold_groups(count.div_ceil(GROUP_SIZE))),
-            Threads::Planned(command) => {
-                commands.dispatch_indirect(job.workspace.buffer(BINDING_STATE), 16 * command as usize)
+        steps.extend(method.finder.steps(self));
+        steps.extend(self.fit_steps());
+        if !self.settings.dry_run {
+            steps.extend(method.filler.steps(self));
+            if method.filler.queue_count() > 0 {
+                let queue = self.dispatch(shaders::TESSELLATOR_QUEUE_COMP, Threads::Planned(DISPATCH_TILES));
+                steps.push(queue.in_pass(Pass::Queue));
             }
         }
-        commands.compute_barrier();
-        Ok(())
+        let draws = method.filler.draws_per_range();
+        let ranges = self.dispatch(method.filler.ranges_shader(), Threads::Known(self.range_count * draws));
+        steps.push(ranges.with([draws]).in_pass(Pass::Ranges));
+        steps
     }
 
-    /// The same with the job's own constants.
-    pub(super) fn step(self, shader: &'static str, arguments: [u32; 2], threads: Threads) -> Result<()> {
-        self.run(shader, self.job.constants(), arguments, threads)
-    }
-
-    /// The same for a shader that asks the metric.
-    pub(super) fn rate(self, shader: &'static str, variant: u32, argument: u32, command: u32) -> Result<()> {
-        let constants = Constants { metric: self.job.metric as u32, variant, ..self.job.constants() };
-        self.run(shader, constants, [argument, 0], Threads::Planned(command))
-    }
-
-    pub(super) fn plan(self, decision: u32, layers: u32) -> Result<()> {
-        self.step("tessellator/plan.comp", [decision, layers], Threads::Known(1))
-    }
-
-    /// Builds the pyramid over the counts at its base, and decides what follows from the totals.
-    pub(super) fn reduce_and_plan(self, decision: u32, layers: u32) -> Result<()> {
-        for level in 1..self.job.workspace.capacity.pyramid_levels() {
-            self.run(
-                "tessellator/reduce.comp",
-                Constants::default(),
-                [level, layers],
-                Threads::Planned(DISPATCH_PYRAMID + level),
-            )?;
+    /// Patch points become warps and bounds.
+    fn bounds_steps(&self) -> Vec<Step> {
+        let patches = self.stale_bounds.elements;
+        let over_jobs = |shader, threads| self.dispatch(shader, threads).with(self.stale_bounds.arguments());
+        let mut steps = Vec::new();
+        if patches == 0 {
+            return steps;
         }
-        self.plan(decision, layers)
+        if self.is_warped() {
+            steps.push(over_jobs(shaders::PATCH_BOUNDS_WARPS_COMP, Threads::Known(4 * patches)).in_pass(Pass::Warps));
+        }
+        let bounds = if self.for_cpu {
+            over_jobs(shaders::PATCH_BOUNDS_SERIAL_COMP, Threads::Known(patches))
+        } else {
+            over_jobs(shaders::PATCH_BOUNDS_BOUNDS_COMP, Threads::Groups(patches))
+        };
+        steps.push(bounds.in_pass(Pass::Bounds));
+        steps
+    }
+
+    pub(super) fn fit_steps(&self) -> Vec<Step> {
+        let filler = self.recipe.method().filler;
+        let fit = |step| self.dispatch(filler.fit_shader(), Threads::Planned(DISPATCH_TILES)).with([step]);
+        let totals = self.dispatch(shaders::TESSELLATOR_TOTALS_COMP, PLANNER).with([filler.queue_count()]);
+        let dispatches = [fit(FIT_COUNT), fit(FIT_TRY_SCALES), fit(FIT_APPLY_SCALE), totals];
+        dispatches.into_iter().map(|dispatch| dispatch.in_pass(Pass::Fit)).collect()
     }
 }

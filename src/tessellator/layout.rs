@@ -1,14 +1,14 @@
-//! The blocks that the shaders read and write. The GLSL documents the fields, and a test compares the offsets.
+//! The blocks and records that the shaders read and write. The GLSL documents the fields, and tests compare the offsets.
 
 use bytemuck::{Pod, Zeroable};
-use glam::{Mat4, Vec4};
+use glam::{Mat4, Vec3, Vec4};
 
 use crate::constants::*;
 
-/// `Frame` in `shaders/common/frame.glsl`.
+/// `Camera` in `shaders/common/frame.glsl`.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
-pub(crate) struct FrameBlock {
+pub(crate) struct CameraBlock {
     pub clip_from_world: Mat4,
     pub side_planes: [Vec4; 4],
     pub eye: Vec4,
@@ -16,96 +16,133 @@ pub(crate) struct FrameBlock {
     pub viewport: [f32; 2],
     pub pixel: f32,
     pub corner_cosine: f32,
-    pub tolerance: f32,
-    pub max_rate: f32,
-    pub split_rate: f32,
-    pub model_radius: f32,
-    pub cull: u32,
-    pub splats: u32,
-    pub patch_count: u32,
-    pub item_count: u32,
-    pub tile_capacity: u32,
-    pub triangle_budget: u32,
-    pub vertex_capacity: u32,
-    pub dice_lanes: u32,
-    pub pyramid_levels: u32,
-    pub pyramid_layer_size: u32,
-    pub vote_mask: u32,
-    pub largest_offset: f32,
-    pub pyramid_starts: [u32; 8],
-    pub base_color: Vec4,
-    pub model_origin: Vec4,
-    pub parameters: [Vec4; CUSTOM_PARAMETERS as usize],
 }
 
-/// What `load_instance` in `shaders/common/frame.glsl` reads.
+/// `Frame` in `shaders/common/frame.glsl`.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
-pub(crate) struct InstanceRecord {
-    pub rows: [Vec4; 3],
-    pub eye: Vec4,
-    pub stretch: f32,
-    pub volume: f32,
+pub(crate) struct FrameBlock {
+    pub cameras: [CameraBlock; MOST_CAMERAS as usize],
+    pub base_color: Vec4,
+    pub triangle_margins: [f32; 2],
+    pub max_rate: f32,
+    pub split_rate: f32,
+    pub camera_count: u32,
+    pub cull: u32,
+    pub splats: u32,
+    pub item_count: u32,
+    pub instance_count: u32,
+    pub range_count: u32,
+    pub scene_budget: u32,
+    pub first_instance_job: u32,
+    pub first_instance: u32,
+    pub first_model: u32,
+    pub first_account: u32,
+    pub first_range: u32,
+    pub tile_capacity: u32,
+    pub block_capacity: u32,
+    pub first_running_sum: u32,
+    pub first_tally_word: u32,
+    pub first_account_word: u32,
+    pub first_outcome: u32,
     pub padding: [u32; 2],
 }
 
-/// The part of [`State`] that comes back to the CPU.
+/// What `select_model` in `shaders/common/model.glsl` reads.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
-pub(crate) struct Outcome {
-    pub triangles: u32,
-    pub vertices: u32,
-    pub visible_faces: u32,
-    pub wanted_triangles: u32,
-    pub flags: u32,
+pub(crate) struct ModelRecord {
+    pub tables: u32,
+    pub corners: u32,
+    pub points: u32,
+    pub previous_points: u32,
+    pub patches: u32,
+    pub links: u32,
+    pub uvs: u32,
+    pub materials: u32,
+    pub warps: u32,
+    pub bounds: u32,
+    pub parameters: u32,
+    pub id: u32,
+    pub origin: Vec3,
+    pub radius: f32,
+    pub largest_offset: f32,
+    pub tolerance: f32,
+    pub account: u32,
+    pub padding: u32,
 }
 
-/// `State` in `shaders/tessellator/state.glsl`.
+/// What `select_instance` in `shaders/common/instance.glsl` reads. With motion, the previous transform's rows follow it.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct InstanceRecord {
+    pub rows: [[f32; 4]; 3],
+    pub stretch: f32,
+    pub volume: f32,
+    pub tolerance_scale: f32,
+    pub user_data: u32,
+    pub model: u32,
+    pub first_item: u32,
+    pub number: u32,
+    pub previous_first_item: u32,
+}
+
+const _: () = assert!(size_of::<ModelRecord>() == 16 * MODEL_TEXELS as usize);
+const _: () = assert!(size_of::<InstanceRecord>() == 16 * INSTANCE_TEXELS as usize);
+
+/// `State` in `shaders/tessellator/state.glsl`, up to its counters.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct State {
-    pub dispatches: [[u32; 4]; (DISPATCH_PYRAMID + PYRAMID_LEVELS) as usize],
-    pub splat_draw: [u32; 4],
+    pub dispatches: [[u32; 4]; DISPATCH_COUNT as usize],
     pub build_range: [u32; 4],
     pub buffer_draw: [u32; 5],
-    pub outcome: Outcome,
+    pub vertex_count: u32,
     pub tile_count: u32,
     pub tile_base: u32,
     pub parent_count: u32,
-    pub choice: u32,
-    pub scale: f32,
-    pub pending: u32,
-    pub queue_starts: [u32; QUEUE_COUNT as usize],
-    pub queue_draws: [[u32; 5]; QUEUE_COUNT as usize],
+    pub wants_split: u32,
+    pub depth_limit: u32,
+    pub flags: u32,
+    pub visible_faces: u32,
     pub captured: u32,
-    pub key_count: u32,
-    pub key_base: u32,
-    pub key_coarsening: f32,
+    pub queue_starts: [u32; PATTERN_COUNT as usize],
 }
 
-impl State {
-    /// At the start of a frame: one tile for each item, and for `bisect` four root keys.
-    pub fn new(items: u32) -> Self {
-        let mut state = Self {
-            tile_count: items,
-            scale: 1.0,
-            pending: 1,
-            key_count: 4 * items,
-            key_coarsening: 1.0,
-            ..Self::zeroed()
-        };
-        let command = |threads: u32| {
-            let [x, y] = fold_groups(threads.div_ceil(GROUP_SIZE));
-            [x, y, 1, 0]
-        };
-        state.dispatches[DISPATCH_TILES as usize] = command(items);
-        for level in 1..PYRAMID_LEVELS {
-            state.dispatches[(DISPATCH_PYRAMID + level) as usize] = command(items.div_ceil(PYRAMID_FAN_IN.pow(level)));
-        }
-        state
-    }
+/// The size of `Draw` in `shaders/tessellator/fill/interface.glsl`.
+pub(super) const DRAW_BYTES: u64 = 32;
+
+/// What `store_batch_outcome` in `shaders/tessellator/outcome.glsl` writes.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct BatchOutcome {
+    pub triangles: u32,
+    pub vertices: u32,
+    pub visible_faces: u32,
+    pub flags: u32,
+    pub wanted_triangles: u32,
+    padding: [u32; 3],
 }
 
-pub(crate) fn fold_groups(groups: u32) -> [u32; 2] {
-    [groups.min(GROUPS_PER_ROW), groups.div_ceil(GROUPS_PER_ROW)]
+/// What `store_model_outcome` writes.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct ModelOutcome {
+    pub triangles: u32,
+    pub flags: u32,
+    /// The most times that one of its tiles is coarser than it asked, or 0.
+    pub shortfall: f32,
+    padding: u32,
+}
+
+/// `View` in `shaders/shading/view.glsl`.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct ViewBlock {
+    pub clip_from_world: Mat4,
+    pub eye: Vec4,
+    pub right: [i16; 2],
+    pub up: [i16; 2],
+    pub pixels_per_unit: f32,
+    pub draw: u32,
 }

@@ -1,41 +1,43 @@
-//! Where do the vertices go? Every tessellator ends with a list of rated tiles, which is then fitted to the budget.
+//! Where do the vertices go? A tessellator is a finder, which ends with a list of rated tiles, and a filler, which turns
+//! them into triangles. `method.rs` pairs them.
 //!
-//! | Tessellator | Finds its tiles by | Fills them with |
-//! |---|---|---|
-//! | `auto` | splitting patches until a grid suits each | m x n grids, written to buffers |
-//! | `hardware` | taking each patch whole | the tessellation stage |
-//! | `instanced` | taking each patch whole | dyadic patterns |
-//! | `bisect` | updating last frame's keys | dyadic patterns |
-//! | `recursive` | splitting until each is one polygon | that polygon, written to buffers |
+//! Models that need the same pipelines form a [`Batch`] and share its workspace. For each frame a batch lists its steps
+//! as data, and the scheduler records step *k* of all batches before one barrier.
 
-mod bisect;
+mod batch;
+mod bindings;
 mod capacity;
 mod custom;
 mod deform;
-mod draw;
-mod geometry;
-mod hardware;
+mod fill;
+mod find;
+mod inputs;
 mod job;
-mod kernels;
+mod kernel;
 mod layout;
+mod method;
 mod options;
-mod passes;
-mod patterns;
-#[cfg(test)]
-mod splits;
+mod program;
+mod recipe;
+mod schedule;
+mod step;
 #[cfg(test)]
 pub(crate) mod tests;
 mod workspace;
 
-pub(crate) use capacity::Capacity;
+pub(crate) use batch::Batch;
+pub(crate) use bindings::{BindingSet, Fixtures, HostSets, Provision, check_limits};
+pub(crate) use capacity::Claim;
 pub use custom::CustomSurface;
 pub(crate) use custom::Shape;
-pub(crate) use deform::NewPoints;
-pub(crate) use draw::{DrawStyle, ViewBlock};
-pub(crate) use geometry::{Geometry, Prepared};
-pub(crate) use job::Job;
-pub(crate) use kernels::{Constants, Kernels};
-pub(crate) use layout::{FrameBlock, InstanceRecord, Outcome, State};
+pub(crate) use deform::{Deformer, PoseChange};
+pub(crate) use inputs::{FrameInput, Inputs, ModelInput, Placed, Seen};
+pub(crate) use job::{Job, Settings};
+pub(crate) use kernel::{Constants, Kernels, PipelineCache};
+pub(crate) use layout::{BatchOutcome, CameraBlock, ModelOutcome, State, ViewBlock};
+pub(crate) use options::SHARED_BUDGET;
 pub use options::{Cull, ModelOptions, Spacing, Tessellator};
-pub(crate) use passes::PASSES;
+pub(crate) use program::Program;
+pub(crate) use recipe::Recipe;
+pub(crate) use schedule::{Lane, Schedule};
 pub(crate) use workspace::Workspace;

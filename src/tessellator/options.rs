@@ -2,11 +2,11 @@
 
 use ash::vk;
 
-use super::CustomSurface;
-use super::capacity::Census;
+use super::custom::CustomSurface;
+use super::method::Method;
+use crate::error::{Error, Result};
 use crate::named::named_enum;
 use crate::patch::Sectors;
-use crate::{Error, Result};
 
 named_enum! {
     /// How rates become triangles. All are sealed, and all work with every surface and metric.
@@ -61,10 +61,14 @@ pub struct ModelOptions {
     pub spacing: Spacing,
     /// The most triangles in a frame, over all instances. When it runs out the surface gets coarser and stays sealed.
     /// It is raised to what the coarsest mesh needs, and lowered to what the device's buffers can hold.
+    ///
+    /// Left at its default, the model has no budget of its own and shares the scene's: see
+    /// [`Config::budget`](crate::Config::budget). Any other number is reserved for this model alone.
     pub budget: u32,
     /// The most instances in a frame.
     pub max_instances: u32,
-    /// Leaves each frame's triangles in buffers, for [`Frame::triangles`](crate::Frame::triangles).
+    /// Leaves each frame's triangles in buffers, for [`Frame::triangles`](crate::Frame::triangles). The buffers are this
+    /// model's alone, so it takes dispatches of its own, though no more barriers.
     pub keep_triangles: bool,
     /// Added to the usage of those buffers, such as the flags that an acceleration-structure build needs.
     pub triangle_usage: vk::BufferUsageFlags,
@@ -73,7 +77,19 @@ pub struct ModelOptions {
     pub key_level: u32,
     /// A function of your own that moves each point of the surface. Its pipelines live as long as the renderer.
     pub custom_surface: Option<CustomSurface>,
+    /// Also finds where each point of the surface was a frame ago, for motion vectors. It takes a second set of patch
+    /// points, and a second evaluation of each vertex in the frames in which the pose or the parameters change.
+    pub motion: bool,
+    /// With `keep_triangles`, also keeps each vertex's face, instance and model.
+    pub keep_identities: bool,
+    /// Multiplies the frame's tolerance for this model: 2 is coarser. It must be above zero.
+    pub tolerance_scale: f32,
+    /// The kept triangles may share their buffers with other models', as only an export can make use of.
+    pub(crate) pools_triangles: bool,
 }
+
+/// The `budget` of a model that has none of its own.
+pub(crate) const SHARED_BUDGET: u32 = 1 << 20;
 
 impl Default for ModelOptions {
     fn default() -> Self {
@@ -81,12 +97,16 @@ impl Default for ModelOptions {
             tessellator: Tessellator::Auto,
             sectors: Sectors::Auto,
             spacing: Spacing::Equal,
-            budget: 1 << 20,
+            budget: SHARED_BUDGET,
             max_instances: 1,
             keep_triangles: false,
             triangle_usage: vk::BufferUsageFlags::empty(),
             key_level: 1,
             custom_surface: None,
+            motion: false,
+            keep_identities: false,
+            tolerance_scale: 1.0,
+            pools_triangles: false,
         }
     }
 }
@@ -94,30 +114,19 @@ impl Default for ModelOptions {
 impl ModelOptions {
     /// Says why a device with these `features` enabled cannot serve the options, and what to use instead.
     pub fn check(&self, features: &vk::PhysicalDeviceFeatures) -> Result<()> {
-        let unsupported = |reason: String| Err(Error::Unsupported(reason));
-        let (tessellator, hardware) = (self.tessellator, self.tessellator == Tessellator::Hardware);
-        if hardware && features.tessellation_shader == vk::FALSE {
-            return unsupported("`hardware` needs the tessellation stage, which this device lacks; use `auto`".into());
+        let filler = Method::of(self.tessellator, false).filler;
+        filler.check_features(self, features)?;
+        let needs_stage = |choice: String| {
+            Err(Error::Unsupported(format!("{choice} the tessellator `hardware`, not `{}`", self.tessellator)))
+        };
+        if self.sectors != Sectors::Auto && !filler.takes_sectors_and_spacing() {
+            return needs_stage(format!("the sectors `{}` need", self.sectors));
         }
-        if hardware
-            && self.keep_triangles
-            && features.geometry_shader & features.vertex_pipeline_stores_and_atomics == vk::FALSE
-        {
-            return unsupported(
-                "keeping the triangles of `hardware` needs geometry shaders that can store; use `auto`".into(),
-            );
+        if self.spacing != Spacing::Equal && !filler.takes_sectors_and_spacing() {
+            return needs_stage(format!("the spacing `{}` needs", self.spacing));
         }
-        if !hardware && self.sectors != Sectors::Auto {
-            return unsupported(format!(
-                "the sectors `{}` need the tessellator `hardware`, not `{tessellator}`",
-                self.sectors
-            ));
-        }
-        if !hardware && self.spacing != Spacing::Equal {
-            return unsupported(format!(
-                "the spacing `{}` needs the tessellator `hardware`, not `{tessellator}`",
-                self.spacing
-            ));
+        if !(self.tolerance_scale.is_normal() && self.tolerance_scale > 0.0) {
+            return Err(Error::Invalid("a model's tolerance scale must be a number above zero".into()));
         }
         if self.key_level > 6 || self.max_instances == 0 {
             return Err(Error::Invalid(
@@ -127,18 +136,7 @@ impl ModelOptions {
         Ok(())
     }
 
-    /// With `Auto` replaced where another tessellator does its job better.
-    pub(crate) fn resolved(&self, census: Census) -> Self {
-        let bisect = self.tessellator == Tessellator::Auto && census.terrain;
-        Self { tessellator: if bisect { Tessellator::Bisect } else { self.tessellator }, ..self.clone() }
-    }
-
-    /// Whether tiles are diced into the buffers, for drawing or for the host.
-    pub(crate) fn fills_buffers(&self) -> bool {
-        self.keep_triangles || matches!(self.tessellator, Tessellator::Auto | Tessellator::Recursive)
-    }
-
-    pub(crate) fn draws_patterns(&self) -> bool {
-        matches!(self.tessellator, Tessellator::Instanced | Tessellator::Bisect)
+    pub(crate) fn own_budget(&self) -> Option<u32> {
+        Some(self.budget).filter(|&budget| budget != SHARED_BUDGET)
     }
 }

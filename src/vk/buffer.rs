@@ -6,7 +6,7 @@ use ash::vk;
 use gpu_allocator::MemoryLocation;
 
 use super::device::{Gpu, Memory, Owned};
-use crate::Result;
+use crate::error::Result;
 
 pub(crate) struct Buffer {
     /// All of it as texels of four words, if it has that usage.
@@ -37,9 +37,14 @@ impl Buffer {
         Ok(buffer)
     }
 
-    /// For the GPU to copy into, and [`Buffer::read`].
+    /// For [`Buffer::write`], and for the GPU to copy from.
+    pub fn writable(gpu: &Arc<Gpu>, name: &str, bytes: u64) -> Result<Self> {
+        Self::new(gpu, name, bytes, vk::BufferUsageFlags::empty(), MemoryLocation::CpuToGpu)
+    }
+
+    /// For the GPU to copy or store into, and [`Buffer::read`].
     pub fn readback(gpu: &Arc<Gpu>, name: &str, bytes: u64) -> Result<Self> {
-        Self::new(gpu, name, bytes, vk::BufferUsageFlags::empty(), MemoryLocation::GpuToCpu)
+        Self::new(gpu, name, bytes, vk::BufferUsageFlags::STORAGE_BUFFER, MemoryLocation::GpuToCpu)
     }
 
     fn new(
@@ -72,7 +77,23 @@ impl Buffer {
 
     /// The first `count` elements of a read-back buffer, once the GPU has finished writing them.
     pub fn read<T: bytemuck::Pod>(&self, count: usize) -> Vec<T> {
+        self.read_at(0, count)
+    }
+
+    /// The same from a byte `offset` on.
+    pub fn read_at<T: bytemuck::Pod>(&self, offset: u64, count: usize) -> Vec<T> {
         let mapped = self.memory.allocation.mapped_slice().expect("a read-back buffer is mapped");
-        bytemuck::pod_collect_to_vec(&mapped[..count * size_of::<T>()])
+        bytemuck::pod_collect_to_vec(&mapped[offset as usize..][..count * size_of::<T>()])
+    }
+
+    /// Fills a part of a writable buffer.
+    ///
+    /// # Safety
+    /// Neither the GPU nor another thread may be using that part.
+    pub unsafe fn write(&self, offset: u64, bytes: &[u8]) {
+        assert!(offset + bytes.len() as u64 <= self.size);
+        let mapped = self.memory.allocation.mapped_ptr().expect("a writable buffer is mapped").cast::<u8>();
+        // SAFETY: the part lies within the mapping, and by the caller's promise it is ours alone.
+        unsafe { mapped.as_ptr().add(offset as usize).copy_from_nonoverlapping(bytes.as_ptr(), bytes.len()) }
     }
 }

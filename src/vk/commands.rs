@@ -34,13 +34,6 @@ impl<'a> Commands<'a> {
         result
     }
 
-    /// Between two passes of ours.
-    pub fn compute_barrier(self) {
-        let stages = Stages::COMPUTE_SHADER | Stages::DRAW_INDIRECT;
-        let access = Access::SHADER_READ | Access::SHADER_WRITE | Access::INDIRECT_COMMAND_READ;
-        self.barrier((stages, Access::SHADER_WRITE), (stages, access));
-    }
-
     /// Between our work and whatever came before or comes after.
     pub fn full_barrier(self) {
         let access = Access::MEMORY_READ | Access::MEMORY_WRITE;
@@ -52,7 +45,8 @@ impl<'a> Commands<'a> {
         self.barrier((Stages::TRANSFER, Access::TRANSFER_WRITE), (Stages::HOST, Access::HOST_READ));
     }
 
-    fn barrier(self, from: (Stages, Access), to: (Stages, Access)) {
+    /// From the stages and accesses of earlier commands to those of later ones.
+    pub fn barrier(self, from: (Stages, Access), to: (Stages, Access)) {
         let barrier = vk::MemoryBarrier::default().src_access_mask(from.1).dst_access_mask(to.1);
         // SAFETY: the buffer is recording, and each access belongs to its stages.
         unsafe {
@@ -60,32 +54,28 @@ impl<'a> Commands<'a> {
         }
     }
 
-    /// Changes the layout of a whole image, after all earlier work and before all later.
-    pub fn transition(self, image: &Image, from: vk::ImageLayout, to: vk::ImageLayout) {
-        let barrier = vk::ImageMemoryBarrier::default()
-            .src_access_mask(Access::MEMORY_WRITE)
-            .dst_access_mask(Access::MEMORY_READ | Access::MEMORY_WRITE)
-            .old_layout(from)
-            .new_layout(to)
-            .src_queue_family_index(vk::QUEUE_FAMILY_IGNORED)
-            .dst_queue_family_index(vk::QUEUE_FAMILY_IGNORED)
-            .image(*image.handle)
-            .subresource_range(image.range);
+    /// Changes the layout of whole images, after all earlier work and before all later.
+    pub fn transition<'i>(
+        self,
+        images: impl IntoIterator<Item = &'i Image>,
+        from: vk::ImageLayout,
+        to: vk::ImageLayout,
+    ) {
+        let barrier = |image: &Image| {
+            vk::ImageMemoryBarrier::default()
+                .src_access_mask(Access::MEMORY_WRITE)
+                .dst_access_mask(Access::MEMORY_READ | Access::MEMORY_WRITE)
+                .old_layout(from)
+                .new_layout(to)
+                .src_queue_family_index(vk::QUEUE_FAMILY_IGNORED)
+                .dst_queue_family_index(vk::QUEUE_FAMILY_IGNORED)
+                .image(*image.handle)
+                .subresource_range(image.range)
+        };
+        let barriers: Vec<_> = images.into_iter().map(barrier).collect();
         let all = Stages::ALL_COMMANDS;
-        // SAFETY: the buffer is recording, and the range is the image's own.
-        unsafe { self.gpu.device.cmd_pipeline_barrier(self.handle, all, all, Default::default(), &[], &[], &[barrier]) }
-    }
-
-    /// Writes `values` at the start of a buffer. They travel in the command buffer, so no frame in flight is disturbed.
-    pub fn update<T: bytemuck::Pod>(self, buffer: &Buffer, values: &[T]) {
-        const LARGEST_UPDATE: usize = 65_536;
-        assert!(size_of_val(values) as u64 <= buffer.size);
-        for (index, chunk) in bytemuck::cast_slice::<T, u8>(values).chunks(LARGEST_UPDATE).enumerate() {
-            // SAFETY: the buffer is recording, and the chunk is within the target and Vulkan's limit.
-            unsafe {
-                self.gpu.device.cmd_update_buffer(self.handle, buffer.handle(), (index * LARGEST_UPDATE) as u64, chunk)
-            }
-        }
+        // SAFETY: the buffer is recording, and each range is its image's own.
+        unsafe { self.gpu.device.cmd_pipeline_barrier(self.handle, all, all, Default::default(), &[], &[], &barriers) }
     }
 
     pub fn clear(self, buffer: &Buffer) {
@@ -94,11 +84,19 @@ impl<'a> Commands<'a> {
     }
 
     pub fn copy(self, from: &Buffer, src_offset: u64, to: &Buffer, dst_offset: u64, bytes: u64) {
-        assert!(src_offset + bytes <= from.size && dst_offset + bytes <= to.size);
         if bytes > 0 {
-            let region = vk::BufferCopy { src_offset, dst_offset, size: bytes };
-            // SAFETY: the buffer is recording, and the region is within both.
-            unsafe { self.gpu.device.cmd_copy_buffer(self.handle, from.handle(), to.handle(), &[region]) }
+            self.copy_regions(from, to, &[vk::BufferCopy { src_offset, dst_offset, size: bytes }]);
+        }
+    }
+
+    /// No region may be empty, and none may overlap another in `to`.
+    pub fn copy_regions(self, from: &Buffer, to: &Buffer, regions: &[vk::BufferCopy]) {
+        for region in regions {
+            assert!(region.src_offset + region.size <= from.size && region.dst_offset + region.size <= to.size);
+        }
+        if !regions.is_empty() {
+            // SAFETY: the buffer is recording, and the regions are within both.
+            unsafe { self.gpu.device.cmd_copy_buffer(self.handle, from.handle(), to.handle(), regions) }
         }
     }
 
@@ -164,9 +162,9 @@ impl<'a> Commands<'a> {
         unsafe { self.gpu.device.cmd_dispatch_indirect(self.handle, buffer.handle(), offset as u64) }
     }
 
-    pub fn bind_vertices(self, buffers: [&Buffer; 3]) {
+    pub fn bind_vertices(self, buffers: &[vk::Buffer]) {
         // SAFETY: the buffer is recording.
-        unsafe { self.gpu.device.cmd_bind_vertex_buffers(self.handle, 0, &buffers.map(Buffer::handle), &[0; 3]) }
+        unsafe { self.gpu.device.cmd_bind_vertex_buffers(self.handle, 0, buffers, &vec![0; buffers.len()]) }
     }
 
     pub fn bind_indices(self, buffer: &Buffer, kind: vk::IndexType) {

@@ -8,7 +8,7 @@ use ash::vk;
 use gpu_allocator::vulkan::{Allocation, AllocationCreateDesc, AllocationScheme, Allocator, AllocatorCreateDesc};
 use gpu_allocator::{AllocationSizes, MemoryLocation};
 
-use crate::Result;
+use crate::error::{Error, Result};
 
 /// The Vulkan objects that a host lends to a [`Renderer`](crate::Renderer).
 #[derive(Clone)]
@@ -30,6 +30,7 @@ pub struct Host {
     pub allocator: Option<Arc<Mutex<Allocator>>>,
     /// A pipeline cache to share, or null.
     pub pipeline_cache: vk::PipelineCache,
+    pub(crate) is_headless: bool,
 }
 
 impl Host {
@@ -49,6 +50,7 @@ impl Host {
             debug_utils: false,
             allocator: None,
             pipeline_cache: vk::PipelineCache::null(),
+            is_headless: false,
         }
     }
 }
@@ -57,6 +59,11 @@ pub(crate) struct Gpu {
     pub device: ash::Device,
     pub properties: vk::PhysicalDeviceProperties,
     pub features: vk::PhysicalDeviceFeatures,
+    pub shares_allocator: bool,
+    /// The device is a headless context's, so nothing is enabled on it that we do not know of.
+    pub is_headless: bool,
+    /// The driver is MoltenVK, which translates to Metal.
+    pub on_metal: bool,
     /// 0 if the queue has no timestamps.
     pub timestamp_bits: u32,
     pub debug: Option<ash::ext::debug_utils::Device>,
@@ -76,6 +83,12 @@ impl Gpu {
                 instance.get_physical_device_queue_family_properties(host.physical_device),
             )
         };
+        let mut driver = vk::PhysicalDeviceDriverProperties::default();
+        if properties.api_version >= vk::API_VERSION_1_2 {
+            let mut all = vk::PhysicalDeviceProperties2::default().push_next(&mut driver);
+            // SAFETY: the caller vouches for the handles, and Vulkan 1.2 has the structure.
+            unsafe { host.instance.get_physical_device_properties2(host.physical_device, &mut all) };
+        }
         let allocator = match &host.allocator {
             Some(shared) => Arc::clone(shared),
             None => Arc::new(Mutex::new(Allocator::new(&AllocatorCreateDesc {
@@ -92,6 +105,9 @@ impl Gpu {
             device: host.device.clone(),
             properties,
             features: host.features,
+            shares_allocator: host.allocator.is_some(),
+            is_headless: host.is_headless,
+            on_metal: driver.driver_id == vk::DriverId::MOLTENVK,
             timestamp_bits: families.get(host.queue_family as usize).map_or(0, |family| family.timestamp_valid_bits),
             debug: host.debug_utils.then(|| ash::ext::debug_utils::Device::new(&host.instance, &host.device)),
             pipeline_cache: host.pipeline_cache,
@@ -103,8 +119,28 @@ impl Gpu {
         &self.properties.limits
     }
 
-    pub fn name(&self) -> String {
-        self.properties.device_name_as_c_str().unwrap_or_default().to_string_lossy().into_owned()
+    /// Refuses a buffer of the host's that surely cannot serve as storage for `bytes` at `offset`. Vulkan does not tell a
+    /// buffer's size, only that of its memory, which may be a little more.
+    ///
+    /// # Safety
+    /// `buffer` must be null, or a live buffer of this device.
+    pub unsafe fn check_host_buffer(&self, what: &str, buffer: vk::Buffer, offset: u64, bytes: u64) -> Result<()> {
+        if buffer == vk::Buffer::null() {
+            return Err(Error::Invalid(format!("the buffer of {what} is null")));
+        }
+        // SAFETY: the caller vouches for the buffer.
+        let size = unsafe { self.device.get_buffer_memory_requirements(buffer) }.size;
+        let needed = offset.saturating_add(bytes);
+        if needed > size {
+            return Err(Error::BufferTooSmall { needed, size });
+        }
+        let reach = u64::from(self.limits().max_storage_buffer_range);
+        if offset % self.limits().min_storage_buffer_offset_alignment + bytes > reach {
+            return Err(Error::Unsupported(format!(
+                "the {what} span {bytes} bytes, past this device's limit of {reach}"
+            )));
+        }
+        Ok(())
     }
 
     /// Takes charge of a new object, and names it for debuggers.

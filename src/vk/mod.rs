@@ -4,6 +4,7 @@
 
 mod buffer;
 mod commands;
+mod descriptors;
 mod device;
 mod image;
 pub(crate) mod link;
@@ -13,6 +14,7 @@ mod timers;
 
 pub(crate) use buffer::Buffer;
 pub(crate) use commands::Commands;
+pub(crate) use descriptors::{Descriptor, DescriptorPool};
 pub use device::Host;
 pub(crate) use device::{Gpu, Owned};
 pub(crate) use image::{Image, ImageShape};

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use ash::vk;
 
 use super::{Gpu, Owned};
-use crate::Result;
+use crate::error::Result;
 
 /// Every device has this many bytes of push constants.
 const PUSH_BYTES: u32 = 128;
@@ -44,11 +44,11 @@ impl Gpu {
     pub fn set_layout(
         self: &Arc<Self>,
         name: &str,
-        kinds: &[vk::DescriptorType],
+        kinds: &[(vk::DescriptorType, vk::ShaderStageFlags)],
     ) -> Result<Owned<vk::DescriptorSetLayout>> {
-        let binding = |(binding, &kind)| {
+        let binding = |(binding, &(kind, stages))| {
             let binding = vk::DescriptorSetLayoutBinding::default().binding(binding).descriptor_type(kind);
-            binding.descriptor_count(1).stage_flags(vk::ShaderStageFlags::ALL)
+            binding.descriptor_count(1).stage_flags(stages)
         };
         let bindings: Vec<_> = (0..).zip(kinds).map(binding).collect();
         let info = vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings);

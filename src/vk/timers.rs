@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use ash::vk;
 
 use super::{Commands, Gpu, Owned};
-use crate::Result;
+use crate::error::Result;
 
 /// Further passes are labelled but not timed.
 const MOST_PASSES: usize = 64;
@@ -25,8 +25,8 @@ impl Timers {
     }
 
     /// Starts a frame, outside any render pass.
-    pub fn reset(&mut self, commands: Commands) {
-        self.passes = Mutex::default();
+    pub fn reset(&self, commands: Commands) {
+        self.passes.lock().unwrap_or_else(PoisonError::into_inner).clear();
         if let Some(pool) = &self.pool {
             // SAFETY: the buffer is recording, and the frame that last used the pool is done.
             unsafe { commands.gpu.device.cmd_reset_query_pool(commands.handle, **pool, 0, 2 * MOST_PASSES as u32) }

@@ -2,5 +2,7 @@
 
 mod assisted;
 mod child;
+mod dry;
 pub mod faults;
 mod metal;
+mod radeon;

@@ -13,6 +13,8 @@ layout(location = 3) in vec3 vktess_in_towards_eye;
 layout(location = 4) in vec2 vktess_in_uv;
 layout(location = 5) in vec3 vktess_in_base_color;
 layout(location = 6) flat in uvec3 vktess_in_identity;
+layout(location = 7) flat in uvec2 vktess_in_owner;
+layout(location = 8) in vec3 vktess_in_motion;
 
 // In the world, relative to `Frame::origin`.
 vec3 vktess_position() { return vktess_in_position; }
@@ -26,11 +28,20 @@ vec3 vktess_towards_eye() { return vktess_in_towards_eye; }
 vec2 vktess_uv() { return vktess_in_uv; }
 // Linear RGB: the material's colour times its texture.
 vec3 vktess_base_color() { return vktess_in_base_color; }
-// The index of the face. Where `flat`, `phong` or `pn` has to cut faces into convex pieces, it counts the pieces.
+// The index of the face in your mesh.
 uint vktess_face() { return vktess_in_identity.x; }
 // The index of the instance among those of its model, in the order that `Renderer::tessellate` got them.
 uint vktess_instance() { return vktess_in_identity.y; }
 // The index of the face's material.
 uint vktess_material() { return vktess_in_identity.z; }
+// What `Model::id` gives for the model.
+uint vktess_model() { return vktess_in_owner.x; }
+// The instance's `user_data`.
+uint vktess_user_data() { return vktess_in_owner.y; }
+// From `vktess_position()` to where this point of the surface was a frame ago. It is exactly zero on a surface that has
+// not moved, however it is tessellated, and on a model without the option `motion`.
+vec3 vktess_motion() { return vktess_in_motion; }
+// In the world, relative to this frame's `Frame::origin`.
+vec3 vktess_previous_position() { return vktess_in_position + vktess_in_motion; }
 
 #endif

@@ -22,13 +22,23 @@ struct VktessFragment {
     // Linear RGB: the material's colour times its texture.
     [[vk::location(5)]] float3 base_color;
     [[vk::location(6)]] nointerpolation uint3 identity;
+    [[vk::location(7)]] nointerpolation uint2 owner;
+    // From `position` to where this point of the surface was a frame ago. It is exactly zero on a surface that has not
+    // moved, however it is tessellated, and on a model without the option `motion`.
+    [[vk::location(8)]] float3 motion;
 
-    // The index of the face. Where `flat`, `phong` or `pn` has to cut faces into convex pieces, it counts the pieces.
+    // The index of the face in your mesh.
     uint face() { return identity.x; }
     // The index of the instance among those of its model, in the order that `Renderer::tessellate` got them.
     uint instance() { return identity.y; }
     // The index of the face's material.
     uint material() { return identity.z; }
+    // What `Model::id` gives for the model.
+    uint model() { return owner.x; }
+    // The instance's `user_data`.
+    uint user_data() { return owner.y; }
+    // In the world, relative to this frame's `Frame::origin`.
+    float3 previous_position() { return position + motion; }
 };
 
 #endif

@@ -6,9 +6,9 @@ use glam::{DVec3, Vec3, Vec4};
 use serde_json::{Value, json};
 
 use super::schema::{FLOAT, UNSIGNED_INT};
-use crate::TriangleMesh;
 use crate::formats::Progress;
 use crate::formats::save::write_floats;
+use crate::mesh::TriangleMesh;
 
 const ARRAY_BUFFER: u32 = 34_962;
 const ELEMENT_ARRAY_BUFFER: u32 = 34_963;

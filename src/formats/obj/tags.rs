@@ -3,9 +3,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::Mesh;
 use crate::formats::source::Source;
 use crate::formats::text::{self, Line, Parsed, at_line, quoted};
+use crate::mesh::Mesh;
 use crate::mesh::{BoundaryRule, INFINITELY_SHARP, LinearUvs, Tags};
 
 /// Tags may come before the vertices and faces that they name, so each keeps its line until the end.

@@ -13,7 +13,7 @@ use super::draft::{Draft, check_fits, check_index};
 use super::progress::Meter;
 use super::source::Source;
 use super::text::{self, Lines, Parsed, at_line, finite, quoted};
-use crate::{Material, Mesh};
+use crate::mesh::{Material, Mesh};
 use header::{Element, Header, Scalar, Storage};
 
 const INDEX_LISTS: &[&str] = &["vertex_indices", "vertex_index"];

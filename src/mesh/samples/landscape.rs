@@ -3,7 +3,7 @@
 use glam::{DVec2, DVec3, IVec3, Vec3};
 
 use super::atlas;
-use crate::Result;
+use crate::error::Result;
 use crate::mesh::{Displacement, HeightMap, Mesh};
 
 /// A ridged massif that falls away to low hills.

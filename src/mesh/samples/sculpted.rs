@@ -3,7 +3,7 @@
 use glam::{DQuat, DVec3, Vec2, Vec3};
 
 use super::{Cage, around_y, polyhedra, sides};
-use crate::Result;
+use crate::error::Result;
 use crate::mesh::{INFINITELY_SHARP, Mesh};
 
 pub(super) fn torus() -> Result<Mesh> {

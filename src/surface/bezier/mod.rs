@@ -10,7 +10,7 @@ use glam::{DVec2, DVec3};
 
 use super::calculus::{ANY_NORMAL, normal_of};
 use super::{Input, Tables};
-use crate::Result;
+use crate::error::Result;
 
 /// Normals further apart than this (a quarter of a degree) make an edge or a vertex hard.
 const LARGEST_SMOOTH_JUMP: f64 = 0.0044;

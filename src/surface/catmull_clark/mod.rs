@@ -12,7 +12,7 @@ use glam::DVec2;
 
 use super::subdivision::{self, Blend, Fit, Level, Patch, Scheme, Star, Stencils, is_infinite, is_semi_sharp};
 use super::tables::{Channel, Input, Tables};
-use crate::Result;
+use crate::error::Result;
 
 /// What a triangle's centre weighs in an edge point under `smoothtriangles`, in place of a quarter.
 const SMOOTH_TRIANGLE_WEIGHT: f64 = 0.47;

@@ -8,7 +8,7 @@ pub(super) mod twin;
 
 use super::fans::{Fans, area_vector, creased_edges};
 use super::{Input, Tables, coordinates, normals};
-use crate::Result;
+use crate::error::Result;
 use crate::mesh::Mesh;
 
 pub(super) const MAX_SIDES: usize = coordinates::MAX_POLYGON_SIDES;

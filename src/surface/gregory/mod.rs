@@ -22,7 +22,7 @@ use super::coordinates::{self, DIRECTORY_VECTORS, MAX_POLYGON_SIDES};
 use super::fans::{Fan, Fans, creased_edges};
 use super::tables::float_word;
 use super::{Input, Tables};
-use crate::Result;
+use crate::error::Result;
 use crate::mesh::Topology;
 
 const HEADER: usize = DIRECTORY_VECTORS;

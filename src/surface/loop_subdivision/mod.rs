@@ -21,7 +21,7 @@ use glam::DVec2;
 
 use super::subdivision::{self, Blend, Fit, Level, Patch, Scheme, Star, Stencils};
 use super::tables::{Channel, Input, Tables};
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 pub(super) fn build(input: Input) -> Result<(Tables, Vec<Channel>)> {
     match input.mesh.faces().enumerate().find(|(_, face)| face.len() != 3) {

@@ -18,7 +18,7 @@ use super::coordinates::{self, DIRECTORY_VECTORS};
 use super::fans::{Fans, area_vector, creased_edges};
 use super::tables::float_word;
 use super::{Input, Tables};
-use crate::Result;
+use crate::error::Result;
 
 pub(super) const HEADER: usize = DIRECTORY_VECTORS;
 const LINKS: usize = HEADER + 2;

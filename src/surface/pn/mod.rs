@@ -12,7 +12,7 @@ pub(super) mod twin;
 
 use super::normals::{self, HEADER, normal_point};
 use super::{Input, Tables, coordinates};
-use crate::Result;
+use crate::error::Result;
 
 /// Evaluation visits every pair of corners.
 pub(super) const MAX_SIDES: usize = 16;

@@ -7,11 +7,11 @@ use super::jobs::STOP;
 use super::tests::{creased, randomly_tagged, suited};
 use super::witness::Witness;
 use crate::mesh::INFINITELY_SHARP;
-use crate::renderer::probe;
 use crate::surface::SurfaceKind::{CatmullClark, Gregory, Loop};
 use crate::surface::tables::Tables;
 use crate::surface::testing::*;
 use crate::surface::twin::Twin;
+use crate::tessellator::tests::evaluate;
 
 fn bytes(tables: &Tables) -> usize {
     4 * tables.words.len() + 16 * tables.point_count as usize
@@ -94,7 +94,7 @@ fn without_towers_the_surface_stays_close_to_the_limit() {
 
     // The neighbour's indices are too large for half a word.
     points.extend((0..100).map(|i| random.face_point(&mesh, mesh.face_count() - 1 - 500 * i)));
-    for (&at, found) in points.iter().zip(probe::evaluate(&surface, None, &points)) {
+    for (&at, found) in points.iter().zip(evaluate(&surface, None, &points)) {
         let expected = twin.evaluate(at);
         let is_close =
             found.position.distance(expected.position) < 1e-3 && found.normal.distance(expected.normal) < 0.02;

@@ -2,7 +2,7 @@
 
 use glam::IVec2;
 
-use crate::tessellator::splits::{QUAD, TRIANGLE, children, glsl};
+use crate::tessellator::find::splits::{QUAD, TRIANGLE, children, glsl};
 
 const SQUARE: [IVec2; 4] = [IVec2::ZERO, IVec2::new(64, 0), IVec2::splat(64), IVec2::new(0, 64)];
 const HALF_SQUARE: [IVec2; 3] = [SQUARE[0], SQUARE[1], SQUARE[3]];

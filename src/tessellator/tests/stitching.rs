@@ -7,17 +7,22 @@ use super::*;
 /// The domain's unit.
 const ONE: i64 = 1 << 24;
 
-/// Each tile's triangles.
+/// Each tile's triangles, which both shapes of the kernels must agree on.
 fn dice(tessellator: Tessellator, tiles: &[Tile]) -> Vec<Vec<[I64Vec2; 3]>> {
     let max_instances = tiles.len() as u32;
-    let bench = Bench::new(&ModelOptions { tessellator, max_instances, keep_triangles: true, ..Default::default() });
-    let outcome = bench.run_passes(tiles, &["deform", "bounds", "fit", "dice"]).outcome;
-    assert_eq!(outcome.flags, 0);
-    let vertices: Vec<_> = (bench.read::<Vec4>(BINDING_POSITIONS, outcome.vertices as usize).into_iter())
+    let options = ModelOptions { tessellator, max_instances, keep_triangles: true, ..Default::default() };
+    let mut results: Vec<_> = in_both_shapes(&options).map(|bench| dice_on(&bench, tiles)).collect();
+    assert!(results[0] == results[1], "the two shapes of the kernels make different triangles");
+    results.remove(0)
+}
+
+fn dice_on(bench: &Bench, tiles: &[Tile]) -> Vec<Vec<[I64Vec2; 3]>> {
+    let state = bench.fill(tiles, &[Pass::Dice]);
+    let vertices: Vec<_> = (bench.read::<Vec4>(BINDING_POSITIONS, state.vertex_count as usize).into_iter())
         .map(|at| (((at.as_dvec4() + 0.5) * ONE as f64).round().as_i64vec4().truncate().truncate(), at.w.to_bits()))
         .collect();
     let mut triangles = vec![Vec::new(); tiles.len()];
-    for triangle in bench.read::<[u32; 3]>(BINDING_INDICES, outcome.triangles as usize) {
+    for triangle in bench.read::<[u32; 3]>(BINDING_INDICES, state.build_range[0] as usize) {
         let [(a, tile), (b, _), (c, _)] = triangle.map(|vertex| vertices[vertex as usize]);
         triangles[tile as usize].push([a, b, c]);
     }
@@ -114,15 +119,20 @@ fn where_all_rates_agree_no_edge_reaches_beyond_one_cell() {
 fn the_index_buffer_of_the_patterns_is_what_an_export_has() {
     let levels = || (0..=MAX_RATE.ilog2()).map(|level| 1 << level);
     let tiles: Vec<_> = levels().flat_map(|n| [Tile::quad([n; 4], [n; 2]), Tile::triangle([n; 3], n)]).collect();
-    let (tessellator, max_instances) = (Tessellator::Instanced, tiles.len() as u32);
-    let bench = Bench::new(&ModelOptions { tessellator, max_instances, keep_triangles: true, ..Default::default() });
-    let state = bench.run_passes(&tiles, &["deform", "fit", "dice"]);
-    let exported = bench.read::<u32>(BINDING_INDICES, 3 * state.outcome.triangles as usize);
-    let starts = bench.read::<[u32; 2]>(BINDING_SLOTS, tiles.len());
+    let tessellator = Tessellator::Instanced;
+    let bench = Bench::new(&ModelOptions { tessellator, max_instances: 7, keep_triangles: true, ..Default::default() });
+    let state = bench.fill(&tiles, &[Pass::Dice, Pass::Ranges]);
+    let exported = bench.read::<u32>(BINDING_INDICES, 3 * state.build_range[0] as usize);
+    let drawn = bench.job.recipe.method().filler.fixed_indices();
 
-    let (drawn, draws) = (patterns::indices(), bench.run_passes(&tiles, &["queue"]).queue_draws);
-    for ([count, _, first, ..], [triangle, vertex]) in draws.into_iter().zip(starts) {
-        let drawn = drawn[first as usize..][..count as usize].iter().map(|&index| vertex + u32::from(index));
-        assert!(count > 0 && drawn.eq(exported[3 * triangle as usize..][..count as usize].iter().copied()));
+    let mut rest = &exported[..];
+    let mut first_vertex = 0;
+    for [count, _, first, ..] in bench.read::<[u32; 8]>(BINDING_DRAWS, tiles.len()) {
+        let drawn = &drawn[first as usize..][..count as usize];
+        let written;
+        (written, rest) = rest.split_at(count as usize);
+        assert!(count > 0 && drawn.iter().map(|&index| first_vertex + u32::from(index)).eq(written.iter().copied()));
+        first_vertex = written.iter().max().unwrap() + 1;
     }
+    assert!(rest.is_empty());
 }

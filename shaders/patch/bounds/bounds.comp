@@ -1,0 +1,99 @@
+// Bounds each patch with one workgroup: a thread takes a sample, and the extremes meet in shared memory.
+#define OWN_GROUP_SIZE
+#include "common/compute.glsl"
+#include "patch/bounds/extremes.glsl"
+#include "patch/bounds/jobs.glsl"
+
+// Room for the finest grid of 9 x 9 samples and the patch's centre, in whole waves of 32.
+const int THREADS = 96;
+layout(local_size_x = THREADS) in;
+
+shared vec3 positions[THREADS];
+shared vec3 normals[THREADS];
+shared vec3 hessians[THREADS];
+shared vec4 side_bends[THREADS];
+// The bits of a float that is not negative order as the float does, so atomicMax merges the threads' extremes.
+const int EXTREME_COUNT = 27;
+shared uint merged[EXTREME_COUNT];
+
+// Samples in the first rows reach before the first sample, and do not use what they find there.
+int sample_before(int left, int down) { return max(int(gl_LocalInvocationIndex) - down * ROW - left, 0); }
+
+#define POSITION(left, down) positions[sample_before(left, down)]
+#define NORMAL(left, down) normals[sample_before(left, down)]
+#define HESSIAN(left, down) hessians[sample_before(left, down)]
+#include "patch/bounds/samples.glsl"
+
+void merge(int first, vec4 values, int count) {
+    [[unroll]] for (int i = 0; i < count; ++i) {
+        if (values[i] > 0) atomicMax(merged[first + i], floatBitsToUint(values[i]));
+    }
+}
+
+void merge_extremes(Extremes found) {
+    merge(0, found.diagonals[0], 4);
+    merge(4, found.diagonals[1], 4);
+    merge(8, found.side_bends, 4);
+    merge(12, found.side_turns, 4);
+    merge(16, vec4(found.below, found.radius), 4);
+    merge(20, vec4(found.above, found.tilt), 4);
+    merge(24, vec4(found.step, found.cell_tilt, 0), 3);
+}
+
+vec3 merged_three(int first) { return uintBitsToFloat(uvec3(merged[first], merged[first + 1], merged[first + 2])); }
+float merged_one(int index) { return uintBitsToFloat(merged[index]); }
+vec4 merged_four(int first) { return vec4(merged_three(first), merged_one(first + 3)); }
+
+Extremes merged_extremes() {
+    return Extremes(merged_one(19), merged_one(23), merged_one(26), merged_three(24).xy, merged_three(16),
+                    merged_three(20), mat2x4(merged_four(0), merged_four(4)), merged_four(8), merged_four(12));
+}
+
+void main() {
+    if (group_index() >= patch_count) return;
+    Patch record = select_job_patch(group_index());
+    bool triangle = is_triangle(record);
+    int index = int(gl_LocalInvocationIndex);
+    ivec2 at = ivec2(index % ROW, index / ROW);
+    const int CENTRE = ROW * ROW;
+
+    if (index < EXTREME_COUNT) merged[index] = 0;
+    if (index <= CENTRE) {
+        SurfacePoint point = take_sample(record, index == CENTRE ? centre_point(record) : vec2(at) / STEPS);
+        positions[index] = point.position;
+        normals[index] = point.normal;
+    }
+    barrier();
+
+    mat4x3 corner_positions, corner_normals;
+    [[unroll]] for (uint corner = 0; corner < 4; ++corner) {
+        ivec2 place = corner_sample(record, corner);
+        corner_positions[corner] = positions[place.y * ROW + place.x];
+        corner_normals[corner] = normals[place.y * ROW + place.x];
+    }
+    SurfacePoint middle = SurfacePoint(positions[CENTRE], normals[CENTRE]);
+    Reference reference = make_reference(triangle, corner_positions, corner_normals, middle);
+    if (index < CENTRE) {
+        hessians[index] = find_hessian(triangle, reference.noise);
+        side_bends[index] = find_side_bends(triangle, at, reference.noise);
+    }
+    barrier();
+
+    if (index < CENTRE) {
+        Extremes found = NO_EXTREMES;
+        note_bending(found, triangle, at);
+        if (is_in_patch(triangle, at)) {
+            vec4 left = side_bends[sample_before(1, 0)];
+            vec4 below = side_bends[sample_before(0, 1)];
+            vec4 earlier = triangle ? vec4(left.x, side_bends[sample_before(-1, 1)].y, below.z, 0)
+                                    : vec4(left.x, below.y, left.z, below.w);
+            note_side_bends(found, triangle, at, side_bends[index], earlier);
+            note_side_turns(found, triangle, at, corner_positions, corner_normals);
+            note_extent(found, triangle, at, reference);
+        }
+        merge_extremes(found);
+    }
+    barrier();
+
+    if (index == 0) store_bounds(record, merged_extremes(), reference.centre, reference.axis);
+}

@@ -1,0 +1,89 @@
+// Fits the warp of each edge that ends at a feature. One thread for each side; the edge's owner does the work.
+//
+// Chords are all equally far from a curve when their density follows the square root of its curvature. So this sums that
+// root over the edge, apart for the strip at either end and for the rest, and hands out shares to match.
+#include "common/compute.glsl"
+#include "patch/bounds/jobs.glsl"
+#include "patch/surface.glsl"
+#include "patch/warp.glsl"
+
+layout(set = 0, binding = BINDING_WARPS, std430) writeonly buffer Warps { uint warps[]; };
+
+// The edge is sampled through a trial warp that gives the features this share of its samples.
+const uint SEGMENTS = 12;
+const float TRIAL_SHARE = 0.85;
+// The warp puts only half of a feature's share of the vertices inside its strip, and the strip needs twice its fair
+// share for the bounds' samples to find its peak.
+const float FEATURE_WEIGHT = 4;
+
+// For the strip at the edge's start, the strip at its end, and the rest: the integral of the root of the curvature, and
+// the width over which it was taken.
+struct Demand {
+    vec3 mass;
+    vec3 width;
+    float edge_length;
+};
+
+Demand measure_edge(Patch record, uint side, uint depths) {
+    uvec2 depth = uvec2(depths & 15, depths >> 4);
+    bvec2 featured = notEqual(depth, uvec2(0));
+    vec2 strip = mix(vec2(0), exp2(-vec2(depth)), featured);
+    uint trial = pack_warp(depths, TRIAL_SHARE * vec2(featured), 0.5);
+
+    Demand demand = Demand(vec3(0), vec3(0), 0);
+    vec3 previous, previous_slope;
+    float previous_t, previous_step;
+    for (uint i = 0; i <= SEGMENTS; ++i) {
+        float t = clamp(warp_edges(uvec4(trial), vec4(float(i) / SEGMENTS)).x, 0, 1);
+        uvec2 at = side_point(record, side, along_edge(record, side, uint(t * ONE)));
+        vec3 position = evaluate_patch(record, at, false).position;
+        float step = t - previous_t;
+        vec3 slope = (position - previous) / step;
+        if (i >= 1) demand.edge_length += distance(position, previous);
+        if (i >= 2) {
+            // Rounding hides the turn between steps that are too short.
+            float turn = length(cross(slope - previous_slope, unit_or(slope + previous_slope, vec3(0))));
+            turn = max(turn - 2e-7 * length(position) / min(step, previous_step), 0);
+            // The turn between a short step and a long one lies within the short one.
+            float extent = 2 * step * previous_step / (step + previous_step);
+            vec3 zone = previous_t <= strip.x       ? vec3(1, 0, 0)
+                        : 1 - previous_t <= strip.y ? vec3(0, 1, 0)
+                                                    : vec3(0, 0, 1);
+            demand.mass += zone * sqrt(turn * extent);
+            demand.width += zone * (step + previous_step) / 2;
+        }
+        previous = position;
+        previous_slope = slope;
+        previous_t = t;
+        previous_step = step;
+    }
+    return demand;
+}
+
+uint fit_warp(Demand demand, uint depths) {
+    float even = demand.mass.z / max(demand.width.z, 1e-6);
+    vec2 extra = FEATURE_WEIGHT * max(demand.mass.xy - even * demand.width.xy, 0);
+    // On a straight edge the excess is only rounding. Where both ends have one, the weaker must not go without samples.
+    extra *= vec2(greaterThan(extra * extra, vec2(1e-3 * demand.edge_length)));
+    extra = sqrt(extra * largest(extra));
+    // A displacement needs vertices everywhere.
+    even = max(even, (extra.x + extra.y) * (DISPLACED ? 2 : 0.2));
+    vec2 halves = even / 2 + extra;
+    return extra.x + extra.y > 0.1 * even ? pack_warp(depths, extra / halves, halves.x / (halves.x + halves.y)) : 0;
+}
+
+void main() {
+    if (thread_index() / 4 >= patch_count) return;
+    Patch record = select_job_patch(thread_index() / 4);
+    uint side = thread_index() % 4;
+    uint slot = 4 * record.index + side;
+    uint depths = feature_depths(slot);
+    if (depths == 0) warps[4 * model.warps + slot] = 0;
+    if (depths == 0 || side_owners(record.index)[side] != slot) return;
+
+    uint warp = fit_warp(measure_edge(record, side, depths), depths);
+    warps[4 * model.warps + slot] = warp;
+    for (uint member = next_side(slot); member != slot; member = next_side(member)) {
+        warps[4 * model.warps + member] = warp;
+    }
+}

@@ -1,0 +1,31 @@
+// Starts a frame, with one thread for each item: finds its instance, and culls it. The instances are a list of jobs, each
+// of which is the items before it.
+#include "common/compute.glsl"
+#include "tessellator/cull.glsl"
+#include "tessellator/item.glsl"
+#include "tessellator/state.glsl"
+
+void main() {
+    uint item = thread_index();
+    if (item == 0) set_tile_count(frame.item_count);
+    if (item >= frame.item_count) return;
+    uint index = find_job(frame.first_instance_job, frame.instance_count, item) - frame.first_instance_job;
+    select_instance(index);
+
+    // A face is visible if any of its patches is, and the first visible one counts it. So a visible patch goes on to
+    // test the ones before it, which for a triangle or a quad are none.
+    uint own = item - instance.first_item;
+    uint tested = own;
+    bool culled = true;
+    bool counts_face = false;
+    for (bool more = true; more; --tested) {
+        Patch record = load_patch(tested);
+        Relief relief = patch_relief(record, vec2(0), vec2(1));
+        bool visible = !is_culled(record, patch_sphere(record, relief), relief);
+        if (tested == own) culled = !visible;
+        counts_face = tested == own ? visible : !visible;
+        more = counts_face && !has(record, PATCH_FIRST);
+    }
+    items[item] = index | (culled ? ITEM_CULLED : 0);
+    if (counts_face) atomicAdd(state.visible_faces, 1);
+}

@@ -1,0 +1,3 @@
+#include "tessellator/fill/buffer.glsl"
+
+void main() { emit_buffered(vec3(0)); }

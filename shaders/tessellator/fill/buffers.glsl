@@ -1,0 +1,40 @@
+// The triangles in buffers, as `TriangleBuffers` describes them to a host.
+#ifndef BUFFERS_GLSL
+#define BUFFERS_GLSL
+#include "common/pipeline.glsl"
+#include "shading/identity.glsl"
+
+// The word after each position is the place of the vertex's tile.
+layout(set = 0, binding = BINDING_POSITIONS, std430) writeonly buffer Positions { uvec4 out_positions[]; };
+layout(set = 0, binding = BINDING_NORMALS, std430) writeonly buffer Normals { uvec2 out_normals[]; };
+layout(set = 0, binding = BINDING_UVS, std430) writeonly buffer Uvs { vec2 out_uvs[]; };
+layout(set = 0, binding = BINDING_MOTIONS, std430) writeonly buffer Motions { vec4 out_motions[]; };
+layout(set = 0, binding = BINDING_DISPLACED_NORMALS, std430) writeonly buffer DisplacedNormals {
+    uvec2 out_displaced_normals[];
+};
+layout(set = 0, binding = BINDING_IDENTITIES, std430) writeonly buffer Identities { uvec4 out_identities[]; };
+layout(set = 0, binding = BINDING_INDICES, std430) writeonly buffer Indices { uint out_indices[]; };
+
+uvec2 pack_normal(vec3 normal) { return uvec2(packSnorm2x16(normal.xy), packSnorm2x16(vec2(normal.z, 0))); }
+
+void store_vertex(uint index, uint place, vec3 position, vec3 normal, vec2 uv, vec3 motion) {
+    out_positions[index] = uvec4(floatBitsToUint(position), place);
+    out_normals[index] = pack_normal(normal);
+    out_uvs[index] = uv;
+    if (MOTION) out_motions[index] = vec4(motion, 0);
+}
+
+// A draw needs the normal before displacement, and so a host's normal has a buffer of its own.
+void store_displaced_normal(uint index, vec3 normal) { out_displaced_normals[index] = pack_normal(normal); }
+
+void store_identity(uint index, Identity identity) {
+    out_identities[index] = uvec4(identity.face, identity.instance_number, identity.user_data, identity.model_id);
+}
+
+void store_triangle(uint index, uvec3 vertices) {
+    out_indices[3 * index] = vertices.x;
+    out_indices[3 * index + 1] = vertices.y;
+    out_indices[3 * index + 2] = vertices.z;
+}
+
+#endif

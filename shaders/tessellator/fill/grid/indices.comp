@@ -1,0 +1,31 @@
+// Writes the triangles of all grids into the index buffer.
+#include "tessellator/fill/buffers.glsl"
+#include "tessellator/fill/grid/stitch.glsl"
+#include "tessellator/fill/share.glsl"
+
+void main() {
+    Share share = find_share(TRIANGLES);
+    if (share.first >= share.count) return;
+    Tile tile = load_tile(share.place);
+    Patch record = select_item(tile.item);
+    tile = right_side_out(tile);
+    Grid grid = make_grid(tile);
+    Shear shear = shear_of(tile, grid, record);
+
+    int triangle = share.first;
+    int before = 0;
+    for (int side = 0; side < 4; ++side) {
+        Strip strip = grid_strip(tile, grid, shear, side);
+        for (; triangle < before + triangle_count(strip); triangle += SHARE_STRIDE) {
+            ivec3 own = strip_triangle(strip, triangle - before);
+            uvec3 vertices = uvec3(strip_vertex(grid, strip, own.x), strip_vertex(grid, strip, own.y),
+                                   strip_vertex(grid, strip, own.z));
+            store_triangle(share.first_triangle + triangle, share.first_vertex + vertices);
+        }
+        before += triangle_count(strip);
+    }
+    for (; triangle < share.count; triangle += SHARE_STRIDE) {
+        ivec3 vertices = cell_triangle(tile, grid, shear, triangle - before);
+        store_triangle(share.first_triangle + triangle, share.first_vertex + vertices);
+    }
+}

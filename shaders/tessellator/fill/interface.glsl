@@ -1,0 +1,46 @@
+// The contract between a filler and the passes `fit` and `ranges`. A filler's `fit.comp` includes `fit.glsl` and defines
+// the first two functions, and its `ranges.comp` includes `ranges.glsl` and defines the last.
+#ifndef FILL_INTERFACE_GLSL
+#define FILL_INTERFACE_GLSL
+#include "tessellator/tile.glsl"
+
+struct Output {
+    uint triangles;
+    uint vertices; // in the buffers, if the triangles go there
+    uint groups;   // the workgroups that draw it, for a filler that has any
+    uint queue;    // the render queue that it is drawn from, or ABSENT
+};
+
+const Output NO_OUTPUT = Output(0, 0, 0, ABSENT);
+
+// What a tile that is not culled becomes. It must not grow when rates fall.
+Output tile_output(Tile tile);
+
+// Returns how many times more segments the tile wants than the filler can give it at any budget. It may also change the
+// tile, and `changed` then says so.
+float limit_rates(inout Tile tile, out bool changed);
+
+// An indirect command, and the first of its elements for the shader that draws it.
+struct Draw {
+    uint command[5];
+    uint first;
+    uint count;
+    uint padding;
+};
+
+layout(set = 0, binding = BINDING_DRAWS, std430) WRITTEN_BY_COMPUTE buffer Draws { Draw draws[]; };
+// The places of the tiles in each render queue. The queues lie end to end.
+layout(set = 0, binding = BINDING_QUEUES, std430) WRITTEN_BY_COMPUTE buffer Queues { uint queued_tiles[]; };
+
+// Consecutive tiles, and the triangles, vertices and groups before their start and before their end.
+struct Range {
+    uint first_tile;
+    uint end_tile;
+    uvec3 before;
+    uvec3 through;
+};
+
+// One of the draws that a range takes, by its number among them.
+Draw range_draw(Range range, uint number);
+
+#endif

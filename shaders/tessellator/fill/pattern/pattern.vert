@@ -1,0 +1,16 @@
+// One instance of a pattern for each tile in a queue.
+#include "patch/vertex.glsl"
+#include "shading/emit.glsl"
+#include "tessellator/fill/interface.glsl"
+#include "tessellator/fill/pattern/pattern.glsl"
+#include "tessellator/identity.glsl"
+
+void main() {
+    uint place = queued_tiles[draws[view.draw].first + gl_InstanceIndex];
+    Tile tile = load_tile(place);
+    Patch record = select_item(tile.item);
+    uint level = view.draw % PATTERN_COUNT / 2;
+    Vertex vertex = make_vertex(record, pattern_point(right_side_out(tile), level, gl_VertexIndex), DRAWN_VERTEX);
+    emit(vertex.position, vertex.normal, vertex.uv, vertex.motion);
+    if (IDENTIFIED) emit_identity(identify(place));
+}

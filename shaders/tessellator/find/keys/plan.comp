@@ -1,0 +1,48 @@
+// The decisions between the steps of `keys.comp`.
+#include "tessellator/budget.glsl"
+#include "tessellator/find/keys/key.glsl"
+#include "tessellator/scan.glsl"
+
+layout(push_constant) uniform Arguments {
+    uint decision;
+    bool restarts; // the buffer of keys holds nothing yet
+};
+
+// When the keys do not fit, all are asked to be coarser. That is taken back more slowly, and only once there is room
+// for all of them to split, so that it does not oscillate.
+const float COARSENING_STEP = 1.25;
+const float RECOVERY_STEP = 1.1;
+
+// Each key is rated as a tile, and after all those, each key's parent.
+void plan_rating() {
+    set_tile_count(key_count);
+    plan_dispatch(DISPATCH_FINDER, 2 * key_count);
+}
+
+void plan_coarsening() {
+    bool full = (state.flags & OUTCOME_KEYS_FULL) != 0;
+    bool at_rest = (state.flags & OUTCOME_CHANGING) == 0;
+    uint shared_keys = state.counters[frame.first_account_word + ACCOUNT_TILES];
+    bool roomy = coarsening > 1 && at_rest && 2 * shared_keys < room_of(0).tiles;
+    if (full) coarsening *= COARSENING_STEP;
+    if (roomy) coarsening = max(coarsening / RECOVERY_STEP, 1);
+    if (full || roomy) state.flags |= OUTCOME_CHANGING;
+    if (coarsening > 1) state.flags |= OUTCOME_KEYS_FULL;
+}
+
+void main() {
+    if (decision == KEYS_PLAN_RATING) {
+        if (is_planner()) plan_rating();
+        return;
+    }
+    uint total = scan_layer(LAYER_FINDER, state.tile_count).x;
+    if (!is_planner()) return;
+    key_count = total;
+    key_base = restarts ? 0 : other_key_base();
+    if (restarts) coarsening = 1;
+    if (decision == KEYS_PLAN_CARRY) {
+        plan_rating();
+    } else {
+        plan_coarsening();
+    }
+}

@@ -1,0 +1,92 @@
+// Tells the metric what a patch's bounds and relief know about a line in its domain.
+#ifndef SPAN_GLSL
+#define SPAN_GLSL
+#include "metric/selected.glsl"
+#include "patch/warp.glsl"
+#include "tessellator/sight.glsl"
+
+// The surroundings of a span, in one patch.
+struct Region {
+    vec4 sphere;
+    Relief relief;
+    uint corners; // one bit for each of the patch's that it holds
+};
+
+// How far the surface can move within so much of u and v, after warping.
+float radius_for(Patch record, vec2 reach) {
+    Bounds bounds = load_bounds(record.index);
+    reach *= bounds.speed;
+    // The law of cosines, for sides that meet at 60 degrees. Where they meet more sharply the margin in the speeds
+    // covers it: 1.2 times this is more than the sum of the two.
+    return min(sqrt(dot(reach, reach) + reach.x * reach.y), 2 * bounds.radius + 2 * model.largest_offset);
+}
+
+// A box of the warped domain, and a point of it on the displaced surface.
+Region region_round(Patch record, vec2 low, vec2 high, vec2 centre, vec3 position) {
+    Relief relief = patch_relief(record, low, high);
+    float radius = radius_for(record, max(high - centre, centre - low));
+    vec4 ends = vec4(equal(vec4(low, high), vec4(0, 0, 1, 1)));
+    uint corners = uint(dot(ends.xzzx * ends.yyww, is_triangle(record) ? vec4(1, 2, 0, 4) : vec4(1, 2, 4, 8)));
+    return Region(vec4(position, (radius + relief.climb) * instance.stretch), relief, corners);
+}
+
+Region whole_region(Patch record) {
+    Relief relief = patch_relief(record, vec2(0), vec2(1));
+    return Region(patch_sphere(record, relief), relief, 15);
+}
+
+Sight sight_of(Patch record, vec4 sphere) { return sight_of(load_bounds(record.index), sphere); }
+
+// Curvature grows without bound towards a pole, so a grid finer than these rates finds more of it than the samples of
+// the bounds did: slowly where one face too many meets, and about in step with the rate where more do.
+const float MILD_POLE_RATE = 8;
+const float POLE_RATE = 4;
+// Beside a semi-sharp crease it is bounded, but its peak may lie between the samples.
+const float WARPED_RATE = 8;
+
+// By how much the bend may exceed what the samples saw, for a grid of `edge_rate` segments on an edge of the input.
+float unsampled_bend(Patch record, Region region, float edge_rate) {
+    float boost = 1;
+    if (has(record, PATCH_MILD_POLE) && region.corners != 0) boost = edge_rate / MILD_POLE_RATE;
+    if (has(record, PATCH_POLE * region.corners)) boost = edge_rate * edge_rate / (POLE_RATE * POLE_RATE);
+    if (load_warp(record.index) != uvec4(0)) boost = max(boost, min(sqrt(edge_rate / WARPED_RATE), 2));
+    return boost;
+}
+
+// The length of a step in the height map. The map's errors hold for a square cell with its diagonals, however it is
+// turned.
+float texels_along(Patch record, vec2 step) {
+    // With a displacement, a warp leaves at least two thirds of the vertices evenly spread.
+    const float WARPED_STRETCH = 1.5;
+    mat4x2 uvs = load_uvs(record.index);
+    vec2 size = vec2(load_material(material_address(record.index)).map_size);
+    vec2 bottom = (uvs[1] - uvs[0]) * size;
+    float along_u = max(length(bottom), length((uvs[2] - uvs[3]) * size));
+    float along_v = max(length((uvs[3] - uvs[0]) * size), length((uvs[2] - uvs[1]) * size));
+    float texels = is_triangle(record) ? length(bottom * step.x + (uvs[2] - uvs[0]) * size * step.y)
+                                       : max(abs(step.x) * along_u, abs(step.y) * along_v);
+    return load_warp(record.index) != uvec4(0) ? texels * WARPED_STRETCH : texels;
+}
+
+// Fills in all of a span but its samples. `step` leads from end to end before warping.
+void describe(inout Span span, Patch record, vec2 step, Region region, float pixel) {
+    Bounds bounds = load_bounds(record.index);
+    span.tolerance = instance.tolerance;
+    span.least_depth = model.radius * instance.stretch / 4096;
+    span.extent = extent_of(record, step);
+    span.size = min(dot(abs(step), bounds.speed), 2 * bounds.radius * span.extent) * instance.stretch;
+    span.pixel = pixel;
+    span.bend = measure(bounds.bend, step) * instance.stretch;
+    span.turn = measure(bounds.turn, step);
+    span.relief = region.relief;
+
+    float rate = sqrt(span.bend / (span.tolerance * (METRIC == METRIC_CHORD ? 1 : pixel)));
+    // Where tiles split, a rate of 32 is enough to make them; more would only be reported as capped.
+    float room = frame.split_rate < MAX_RATE ? 32 / max(rate, 1e-9) : 16;
+    span.bend *= max(min(unsampled_bend(record, region, rate / span.extent), room * room), 1);
+    if (!DISPLACED) return;
+    span.texels = texels_along(record, step);
+    span.relief.least_octave += log2(instance.stretch);
+}
+
+#endif

@@ -1,0 +1,80 @@
+//! A renderer's pipelines, which any thread may make ahead of their use.
+
+use std::sync::{Arc, PoisonError, RwLock};
+
+use super::pipeline::{Dress, Pipeline, PipelineDesc, PipelineFamily};
+use super::view::Detail;
+use crate::error::{Error, Result};
+use crate::scene::Geometry;
+use crate::tessellator::{Deformer, Job, Kernels, ModelOptions, Recipe};
+
+/// Compiles a [`Renderer`](crate::Renderer)'s pipelines, on any thread and while frames go on. Clones share them.
+#[derive(Clone)]
+pub struct Compiler(Arc<Shared>);
+
+struct Shared {
+    families: RwLock<Vec<Arc<PipelineFamily>>>,
+    kernels: Arc<Kernels>,
+}
+
+impl Compiler {
+    pub(super) fn new(kernels: Arc<Kernels>) -> Self {
+        Self(Arc::new(Shared { families: RwLock::default(), kernels }))
+    }
+
+    pub(super) fn kernels(&self) -> &Kernels {
+        &self.0.kernels
+    }
+
+    /// Makes every pipeline that a model of this geometry and these options needs in frames like `detail`, and to be drawn
+    /// with `pipelines`. After it neither `tessellate` nor a draw compiles anything for that model.
+    ///
+    /// Of `detail`, only the metric, the splats and whether there are other views matter. The pipelines also serve every
+    /// geometry of the same kind of surface that is alike in having textures, displacement and semi-sharp creases.
+    pub fn warm_up(
+        &self,
+        geometry: &Geometry,
+        options: &ModelOptions,
+        detail: &Detail,
+        pipelines: &[Pipeline],
+    ) -> Result<()> {
+        let kernels = self.kernels();
+        let traits = &geometry.traits;
+        let job = Job::fullest(kernels, &Recipe::new(&kernels.gpu, traits, options)?, detail.settings());
+        Deformer::warm_up(kernels, traits.kind)?;
+        job.warm_up(kernels)?;
+        for &pipeline in pipelines {
+            let family = self.family(pipeline)?;
+            // Whether a batch has one colour depends on the model's company.
+            for (lines, has_one_color) in family.line_passes().flat_map(|lines| [(lines, false), (lines, true)]) {
+                for draw in job.draws() {
+                    family.variant(
+                        kernels,
+                        &job,
+                        draw.program,
+                        Dress { has_one_color, textured: traits.textured, lines },
+                    )?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn pipeline(&self, desc: &PipelineDesc) -> Result<Pipeline> {
+        let mut families = self.0.families.write().unwrap_or_else(PoisonError::into_inner);
+        let index = match families.iter().position(|family| family.desc == *desc) {
+            Some(known) => known,
+            None => {
+                families.push(Arc::new(PipelineFamily::new(self.kernels(), desc)?));
+                families.len() - 1
+            }
+        };
+        Ok(Pipeline { index, layout: *families[index].layout })
+    }
+
+    pub(super) fn family(&self, pipeline: Pipeline) -> Result<Arc<PipelineFamily>> {
+        let families = self.0.families.read().unwrap_or_else(PoisonError::into_inner);
+        let family = families.get(pipeline.index).filter(|family| *family.layout == pipeline.layout);
+        family.cloned().ok_or(Error::StaleHandle("the pipeline belongs to another renderer"))
+    }
+}

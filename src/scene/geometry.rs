@@ -1,0 +1,155 @@
+//! A surface in the form in which the device holds it. Making one needs no device.
+
+use std::fmt;
+use std::sync::Arc;
+
+use ash::vk;
+use glam::{DVec3, Vec3, Vec4};
+
+use super::Texel;
+use crate::error::Result;
+use crate::patch::{Level, Maps, PatchTable, Sectors};
+use crate::surface::{Surface, SurfaceKind};
+use crate::vk::ImageShape;
+
+/// A [`Surface`] with all the CPU's share of an upload done: patches, bounds of height maps, and mip levels. Make it on
+/// any thread; [`Renderer::add`](crate::Renderer::add) then only copies it.
+pub struct Geometry {
+    /// Its range of the geometry pool.
+    pub(super) texels: Vec<Texel>,
+    pub(super) colors: Option<ColorMaps>,
+    pub(crate) traits: Arc<Traits>,
+}
+
+/// What the renderer keeps knowing of a geometry after its upload.
+#[derive(Debug)]
+pub(crate) struct Traits {
+    pub kind: SurfaceKind,
+    pub sectors: Sectors,
+    pub faces: u32,
+    pub patches: u32,
+    pub triangle_patches: u32,
+    /// The control points that a new pose starts with, relative to the origin.
+    pub rest_points: Arc<[Vec4]>,
+    /// The control points and the patch points.
+    pub point_count: u32,
+    /// The items of each step of `surface_deform`.
+    pub deform_steps: Vec<u32>,
+    /// Points are stored relative to this, so that a model far from the world's origin loses nothing in f32.
+    pub origin: DVec3,
+    pub radius: f32,
+    pub largest_offset: f32,
+    /// Of its only material. With several, a fragment has to look its own up.
+    pub base_color: Option<Vec3>,
+    pub textured: bool,
+    pub displaced: bool,
+    /// Some displacement is filtered with a cubic.
+    pub cubic: bool,
+    /// Some edge ends at a semi-sharp feature, and so may be warped.
+    pub has_features: bool,
+    pub terrain: bool,
+    pub parts: Parts,
+}
+
+/// Where each part starts among a geometry's texels.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Parts {
+    pub tables: u32,
+    pub corners: u32,
+    pub patches: u32,
+    pub links: u32,
+    pub uvs: u32,
+    pub materials: u32,
+}
+
+/// The layers of an image array, each with all its mip levels.
+pub(crate) struct ColorMaps {
+    pub(super) layers: Vec<Vec<Level<[u8; 4]>>>,
+}
+
+impl ColorMaps {
+    pub const USAGE: vk::ImageUsageFlags = vk::ImageUsageFlags::from_raw(
+        vk::ImageUsageFlags::SAMPLED.as_raw() | vk::ImageUsageFlags::TRANSFER_DST.as_raw(),
+    );
+
+    /// One white texel, for the descriptor of models without a texture.
+    pub fn blank() -> Self {
+        Self { layers: vec![vec![Level { size: [1, 1], texels: vec![[u8::MAX; 4]] }]] }
+    }
+
+    pub fn shape(&self) -> ImageShape {
+        let levels = &self.layers[0];
+        ImageShape::array(vk::Format::R8G8B8A8_SRGB, levels[0].size, self.layers.len(), levels.len() as u32)
+    }
+}
+
+impl Geometry {
+    /// Takes time in proportion to the faces and the texels. `sectors` must be those of the
+    /// [`ModelOptions`](crate::ModelOptions) that it is added with.
+    pub fn new(surface: &Surface, sectors: Sectors) -> Result<Self> {
+        let Surface { kind, mesh, tables, .. } = surface;
+        let mut maps = Maps::new(mesh)?;
+        let table = PatchTable::new(surface, sectors);
+        let mut texels = Vec::new();
+        let parts = Parts {
+            tables: append(&mut texels, &tables.words),
+            corners: append(&mut texels, &mesh.corners),
+            patches: append(&mut texels, bytemuck::cast_slice(&table.records)),
+            links: append(&mut texels, bytemuck::cast_slice(&table.links)),
+            uvs: append(&mut texels, bytemuck::cast_slice(&table.uvs)),
+            materials: maps.append_to(&mut texels) as u32,
+        };
+        let layers: Vec<_> = (0..maps.textures.len()).map(|layer| maps.color_levels(layer).collect()).collect();
+
+        let [low, high] = mesh.bounds();
+        let origin = origin_of(low, high);
+        let traits = Traits {
+            kind: *kind,
+            sectors,
+            faces: mesh.face_count() as u32,
+            patches: table.records.len() as u32,
+            triangle_patches: table.triangle_count() as u32,
+            rest_points: relative_points(&mesh.positions, origin),
+            point_count: tables.point_count,
+            deform_steps: tables.steps.clone(),
+            origin,
+            radius: (low.distance(high) as f32 / 2.0).max(f32::MIN_POSITIVE),
+            largest_offset: maps.largest_offset(),
+            base_color: (maps.records.len() == 1).then(|| maps.records[0].base_color),
+            textured: !layers.is_empty(),
+            displaced: maps.is_displaced(),
+            cubic: maps.is_cubic(),
+            has_features: table.has_features(),
+            terrain: mesh.is_terrain,
+            parts,
+        };
+        Ok(Self { texels, colors: traits.textured.then_some(ColorMaps { layers }), traits: Arc::new(traits) })
+    }
+}
+
+impl fmt::Debug for Geometry {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let mut fields = formatter.debug_struct("Geometry");
+        fields.field("kind", &self.traits.kind).field("faces", &self.traits.faces).finish_non_exhaustive()
+    }
+}
+
+/// Appends words in whole texels, and returns the index of the first.
+fn append(texels: &mut Vec<Texel>, words: &[u32]) -> u32 {
+    let first = texels.len();
+    texels.resize(first + words.len().div_ceil(4), [0; 4]);
+    texels[first..].as_flattened_mut()[..words.len()].copy_from_slice(words);
+    first as u32
+}
+
+pub(super) fn relative_points(points: &[DVec3], origin: DVec3) -> Arc<[Vec4]> {
+    points.iter().map(|&point| (point - origin).as_vec3().extend(0.0)).collect()
+}
+
+/// The middle of a box, rounded to f32 unless that leaves it far outside: the GPU then subtracts the very same point
+/// from a host's buffer as the CPU does from its points.
+fn origin_of(low: DVec3, high: DVec3) -> DVec3 {
+    let middle = low.midpoint(high);
+    let rounded = middle.as_vec3().as_dvec3();
+    if rounded.distance(middle) <= low.distance(high) / 8.0 { rounded } else { middle }
+}

@@ -1,0 +1,80 @@
+//! Khoury et al. 2019: a frame draws the keys that it found, and leaves the next frame keys one level nearer to what the
+//! metric wants. `shaders/tessellator/find/keys/key.glsl` says why every such set of keys is sealed.
+
+use super::Finder;
+use crate::constants::*;
+use crate::metric::Metric;
+use crate::shaders;
+use crate::tessellator::capacity::{BufferSpec, Tiles};
+use crate::tessellator::job::{History, Job};
+use crate::tessellator::recipe::Recipe;
+use crate::tessellator::step::{PLANNER, Pass, Step, Threads};
+
+const HEADER_BYTES: u64 = 16;
+const KEY_BYTES: u64 = 8;
+
+pub(in crate::tessellator) struct Keys;
+
+impl Finder for Keys {
+    /// One for each side of each patch.
+    fn roots(&self, patches: Tiles) -> Tiles {
+        let sides = 4 * patches.all - patches.triangles;
+        Tiles { all: sides, triangles: sides }
+    }
+
+    fn makes_only_triangles(&self) -> bool {
+        true
+    }
+
+    fn keeps_tiles(&self) -> bool {
+        true
+    }
+
+    /// A key has up to 4^level triangles, and about half that on average.
+    fn spare_tiles(&self, recipe: &Recipe, triangles: u64) -> u64 {
+        (2 * triangles) >> (2 * recipe.key_level).max(1)
+    }
+
+    fn split_rate(&self, recipe: &Recipe, _: Metric) -> f32 {
+        (1 << recipe.key_level) as f32
+    }
+
+    fn buffer(&self, tiles: u64) -> Option<BufferSpec> {
+        Some(BufferSpec::new(BINDING_FINDER, "keys", HEADER_BYTES + 2 * KEY_BYTES * tiles))
+    }
+
+    /// The votes. There are about two named points for each key, so the table stays half empty.
+    fn cleared_words(&self, tiles: u64) -> u64 {
+        (4 * tiles).next_power_of_two()
+    }
+
+    fn steps(&self, job: &Job) -> Vec<Step> {
+        let vote_mask = self.cleared_words(job.layout.tile_capacity.into()) as u32 - 1;
+        let update = |step| {
+            let dispatch = job.dispatch(shaders::TESSELLATOR_FIND_KEYS_KEYS_COMP, Threads::Planned(DISPATCH_TILES));
+            dispatch.with([step, job.layout.first_finder_word, vote_mask])
+        };
+        let plan = |decision, restarts: bool| {
+            job.dispatch(shaders::TESSELLATOR_FIND_KEYS_PLAN_COMP, PLANNER).with([decision, restarts.into()])
+        };
+        let carry = match job.history {
+            History::Same => vec![plan(KEYS_PLAN_RATING, false)],
+            lost_or_renumbered => {
+                let restarts = lost_or_renumbered == History::Lost;
+                vec![update(KEYS_COUNT_CARRIED), plan(KEYS_PLAN_CARRY, restarts), update(KEYS_CARRY)]
+            }
+        };
+        let rate = job.dispatch(shaders::TESSELLATOR_FIND_KEYS_METRIC_COMP, Threads::Planned(DISPATCH_FINDER));
+        let next_keys = [
+            update(KEYS_VOTE_SPLITS),
+            update(KEYS_VOTE_MERGES),
+            update(KEYS_COUNT),
+            plan(KEYS_PLAN_WRITE, false),
+            update(KEYS_WRITE),
+        ];
+        let mut steps: Vec<_> = carry.into_iter().map(|dispatch| dispatch.in_pass(Pass::Carry)).collect();
+        steps.push(rate.in_pass(Pass::Metric));
+        steps.extend(next_keys.map(|dispatch| dispatch.in_pass(Pass::Keys)));
+        steps
+    }
+}

@@ -1,0 +1,301 @@
+//! Gathers what one frame sends to one batch: its instances, their models, and the lists that the shaders search.
+
+use std::sync::Arc;
+
+use bytemuck::Zeroable;
+use glam::{DAffine3, DMat4, Mat3, Vec3, Vec4};
+use rustc_hash::FxHashMap;
+
+use super::batch::Batch;
+use super::bindings::BindingSet;
+use super::capacity::{Claim, Tiles};
+use super::job::{History, Job, JobList, Settings};
+use super::kernel::Kernels;
+use super::layout::{CameraBlock, FrameBlock, InstanceRecord, ModelRecord};
+use super::schedule::{Lane, Upload};
+use crate::constants::*;
+use crate::scene::{PARAMETER_COUNT, Pose, TEXEL_BYTES, Texel};
+
+/// An instance, with its transforms from the stored points to the world, relative to the frame's origin.
+pub(crate) struct Placed {
+    rows: [[f32; 4]; 3],
+    previous_rows: [[f32; 4]; 3],
+    /// The most that the transform lengthens anything.
+    pub stretch: f32,
+    volume: f32,
+    pub tolerance_scale: f32,
+    user_data: u32,
+}
+
+impl Placed {
+    /// `None` if a transform is not finite in f32.
+    pub fn new(transform: DAffine3, previous: Option<DAffine3>, tolerance_scale: f32, user_data: u32) -> Option<Self> {
+        let rows_of = |transform| {
+            let matrix = DMat4::from(transform).as_mat4().transpose();
+            matrix.is_finite().then(|| [matrix.x_axis, matrix.y_axis, matrix.z_axis].map(|row| row.to_array()))
+        };
+        let rows = rows_of(transform)?;
+        let previous_rows = previous.map_or(Some(rows), rows_of)?;
+        // Gershgorin's bound on the largest singular value, which is exact for a rotation after a scaling.
+        let gram = (transform.matrix3.transpose() * transform.matrix3).abs();
+        let stretch = ((gram.x_axis + gram.y_axis + gram.z_axis).max_element().sqrt() as f32).max(f32::MIN_POSITIVE);
+        let unit: Mat3 = (transform.matrix3 / f64::from(stretch)).as_mat3();
+        let volume = unit.determinant().cbrt() * stretch;
+        stretch.is_finite().then_some(Self { rows, previous_rows, stretch, volume, tolerance_scale, user_data })
+    }
+}
+
+/// One batch's lists, as they grow. Keeping it from frame to frame saves their allocations.
+#[derive(Default)]
+pub(crate) struct Inputs {
+    instance_jobs: Vec<Texel>,
+    instances: Vec<Texel>,
+    models: Vec<ModelRecord>,
+    parameters: Vec<[Vec4; PARAMETER_COUNT]>,
+    /// The first is the shared one.
+    accounts: Vec<Texel>,
+    /// Those of the models come first, in their order.
+    ranges: Vec<Texel>,
+    bounds_jobs: Vec<Texel>,
+    stale_patches: u32,
+    items: Tiles,
+    shared_items: Tiles,
+    /// Each model's key and the number of its instances.
+    history: Vec<(u64, u32)>,
+}
+
+/// What a frame has decided about one model.
+pub(crate) struct ModelInput<'a> {
+    pub key: u64,
+    pub id: u32,
+    pub pose: &'a Pose,
+    pub claim: &'a Claim,
+    pub previous_points: u32,
+    /// Of a user's surface, a frame ago.
+    pub previous_parameters: Option<&'a [Vec4; PARAMETER_COUNT]>,
+    pub tolerance: f32,
+    pub has_stale_bounds: bool,
+}
+
+/// What all batches of a frame are told alike.
+pub(crate) struct FrameInput<'a> {
+    pub settings: Settings,
+    pub cameras: &'a [CameraBlock],
+    /// If batches could together pass it.
+    pub scene_budget: Option<u32>,
+    pub slot: usize,
+}
+
+impl Inputs {
+    pub fn clear(&mut self) {
+        for list in [&mut self.instance_jobs, &mut self.instances, &mut self.ranges, &mut self.bounds_jobs] {
+            list.clear();
+        }
+        self.models.clear();
+        self.parameters.clear();
+        self.history.clear();
+        self.accounts = vec![Texel::default()];
+        self.stale_patches = 0;
+        self.items = Tiles::default();
+        self.shared_items = Tiles::default();
+    }
+
+    /// Adds a model with its instances. Returns the index of its range.
+    pub fn add_model<'p>(
+        &mut self,
+        batch: &Batch,
+        model: ModelInput,
+        instances: impl ExactSizeIterator<Item = &'p Placed>,
+    ) -> u32 {
+        let index = self.models.len() as u32;
+        let traits = &model.pose.geometry.traits;
+        let first_item = self.items.all as u32;
+        let items = Tiles::of(traits, instances.len() as u64);
+        self.items += items;
+        self.ranges.push([first_item, self.items.all as u32, index, 0]);
+        self.history.push((model.key, instances.len() as u32));
+        if model.has_stale_bounds {
+            self.bounds_jobs.push([self.stale_patches, index, 0, 0]);
+            self.stale_patches += traits.patches;
+        }
+
+        let mut account = 0;
+        if model.claim.own_accounts > 0 {
+            account = self.accounts.len() as u32;
+            self.accounts.push(model.claim.own_room.less_absent_roots(&batch.recipe, model.claim.items, items).texel());
+        } else {
+            self.shared_items += items;
+        }
+        // They come first in the inputs, so their addresses are known already.
+        let parameters = self.parameters.len() as u32 * CUSTOM_PARAMETERS;
+        if batch.recipe.shape.custom.is_some() {
+            self.parameters.push(*model.pose.parameters);
+            self.parameters.push(*model.previous_parameters.unwrap_or(&model.pose.parameters));
+        }
+        let base = model.pose.geometry.texels.start;
+        self.models.push(ModelRecord {
+            tables: base + traits.parts.tables,
+            corners: base + traits.parts.corners,
+            points: model.pose.points(),
+            previous_points: model.previous_points,
+            patches: base + traits.parts.patches,
+            links: base + traits.parts.links,
+            uvs: base + traits.parts.uvs,
+            materials: base + traits.parts.materials,
+            warps: model.pose.warps.start,
+            bounds: model.pose.bounds.start,
+            parameters,
+            id: model.id,
+            origin: traits.origin.as_vec3(),
+            radius: traits.radius,
+            largest_offset: traits.largest_offset,
+            tolerance: model.tolerance,
+            account,
+            padding: 0,
+        });
+
+        for (number, placed) in (0..).zip(instances) {
+            let record = InstanceRecord {
+                rows: placed.rows,
+                stretch: placed.stretch,
+                volume: placed.volume,
+                tolerance_scale: placed.tolerance_scale,
+                user_data: placed.user_data,
+                model: index,
+                first_item: first_item + number * traits.patches,
+                number,
+                previous_first_item: ABSENT,
+            };
+            self.instance_jobs.push([record.first_item, 0, 0, 0]);
+            self.instances.extend(bytemuck::cast::<_, [Texel; INSTANCE_TEXELS as usize]>(record));
+            if batch.recipe.motion {
+                self.instances.extend(bytemuck::cast::<_, [Texel; TRANSFORM_TEXELS as usize]>(placed.previous_rows));
+            }
+        }
+        index
+    }
+
+    /// The range of a run of models, by the ranges of its first and its last. All models must have been added.
+    pub fn add_run(&mut self, first: u32, last: u32) -> u32 {
+        if first == last {
+            return first;
+        }
+        self.ranges.push([self.ranges[first as usize][0], self.ranges[last as usize][1], ABSENT, 0]);
+        self.ranges.len() as u32 - 1
+    }
+
+    /// Tells each instance where its items were in the batch's frame before, and makes this frame the batch's history.
+    fn follow_history(&mut self, batch: &mut Batch) -> History {
+        let now = || self.history.iter().zip(&self.ranges);
+        let current: Vec<_> = now().map(|(&(key, count), range)| Seen { key, count, first_item: range[0] }).collect();
+        let earlier = batch.history.replace(Arc::from(current));
+        let (Some(earlier), Some(current)) = (earlier, &batch.history) else { return History::Lost };
+        if earlier == *current {
+            return History::Same;
+        }
+        let earlier: FxHashMap<_, _> = earlier.iter().map(|seen| (seen.key, seen)).collect();
+        let stride = self.instances.len() / self.instance_jobs.len();
+        for texels in self.instances.chunks_mut(stride) {
+            let record: &mut InstanceRecord = &mut bytemuck::cast_slice_mut(&mut texels[..INSTANCE_TEXELS as usize])[0];
+            let model = &current[record.model as usize];
+            if let Some(seen) = earlier.get(&model.key).filter(|seen| record.number < seen.count) {
+                record.previous_first_item = seen.first_item + (record.first_item - model.first_item);
+            }
+        }
+        History::Renumbered
+    }
+
+    /// Stages it all, and returns the batch's job with the lane that runs it. `base_color` is that of all its models, if
+    /// they have only one.
+    ///
+    /// # Safety
+    /// The frame that last used the slot must be done.
+    pub unsafe fn finish(
+        &mut self,
+        kernels: &Kernels,
+        (batch, set): (&mut Batch, Arc<BindingSet>),
+        frame: &FrameInput,
+        base_color: Option<Vec3>,
+    ) -> (Job, Lane) {
+        let method = batch.recipe.method();
+        let history = if method.finder.keeps_tiles() { self.follow_history(batch) } else { History::Lost };
+        let recipe = &batch.recipe;
+        self.ranges.push([0, self.items.all as u32, ABSENT, 0]);
+        self.accounts[0] = batch.shared_room.less_absent_roots(recipe, batch.shared_items, self.shared_items).texel();
+
+        let workspace = batch.workspace();
+        // SAFETY: by the caller's promise.
+        let mut filling = unsafe { workspace.feed.start(frame.slot) };
+        let mut regions = Vec::new();
+        let mut next = 0;
+        let mut send = |texels: &[Texel]| {
+            let first = next;
+            next += texels.len() as u32;
+            if !texels.is_empty() {
+                regions.push(filling.push(bytemuck::cast_slice(texels), u64::from(first) * TEXEL_BYTES));
+            }
+            first
+        };
+        send(bytemuck::cast_slice(&self.parameters));
+        let first_bounds_job = send(&self.bounds_jobs);
+
+        let layout = workspace.capacity.layout(recipe);
+        let settings = Settings { splats: frame.settings.splats && method.filler.draws_splats(), ..frame.settings };
+        let margins = method.filler.triangle_margins(recipe);
+        let mut block = FrameBlock {
+            base_color: base_color.unwrap_or_default().extend(1.0),
+            triangle_margins: [margins.in_triangle, margins.in_quad],
+            max_rate: (1u32 << settings.max_level.min(24)) as f32,
+            split_rate: method.finder.split_rate(recipe, settings.metric),
+            camera_count: frame.cameras.len() as u32,
+            cull: settings.cull as u32,
+            splats: settings.splats.into(),
+            item_count: self.items.all as u32,
+            instance_count: self.instance_jobs.len() as u32,
+            range_count: self.ranges.len() as u32,
+            scene_budget: frame.scene_budget.unwrap_or(ABSENT),
+            first_instance_job: send(&self.instance_jobs),
+            first_instance: send(&self.instances),
+            first_model: send(bytemuck::cast_slice(&self.models)),
+            first_account: send(&self.accounts),
+            first_range: send(&self.ranges),
+            tile_capacity: layout.tile_capacity,
+            block_capacity: layout.block_capacity,
+            first_running_sum: layout.first_running_sum,
+            first_tally_word: layout.first_tally_word,
+            first_account_word: layout.first_account_word,
+            first_outcome: workspace.first_outcome(frame.slot) as u32,
+            ..FrameBlock::zeroed()
+        };
+        block.cameras[..frame.cameras.len()].copy_from_slice(frame.cameras);
+        let uploads = vec![
+            Upload { binding: BINDING_FRAME, regions: vec![filling.push(bytemuck::bytes_of(&block), 0)] },
+            Upload { binding: BINDING_INPUTS, regions },
+        ];
+
+        let job = Job {
+            recipe: recipe.clone(),
+            settings,
+            history,
+            layout,
+            items: self.items,
+            range_count: block.range_count,
+            stale_bounds: JobList {
+                first: first_bounds_job,
+                count: self.bounds_jobs.len() as u32,
+                elements: self.stale_patches,
+            },
+            for_cpu: kernels.for_cpu,
+        };
+        let lane = Lane::of_batch(&job, set, Arc::clone(&workspace.feed), uploads);
+        (job, lane)
+    }
+}
+
+/// A model in a batch's frame.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Seen {
+    key: u64,
+    count: u32,
+    first_item: u32,
+}

@@ -1,0 +1,210 @@
+//! Records a frame: the steps of all lanes side by side, with one barrier a step however many lanes there are.
+
+use std::sync::Arc;
+
+use ash::vk::{self, AccessFlags as Access, PipelineBindPoint, PipelineStageFlags as Stages};
+use bytemuck::Zeroable;
+
+use super::bindings::BindingSet;
+use super::custom::Shape;
+use super::job::Job;
+use super::kernel::Kernels;
+use super::layout::ViewBlock;
+use super::recipe::Recipe;
+use super::step::{Dispatch, Pass, Step, Threads, Work, fold_groups, groups_for};
+use crate::constants::*;
+use crate::error::Result;
+use crate::scene::{Feed, Transfers};
+use crate::vk::{Commands, Timers};
+
+/// Copies from a lane's feed into one of its buffers.
+pub(super) struct Upload {
+    pub binding: u32,
+    pub regions: Vec<vk::BufferCopy>,
+}
+
+/// The steps of one batch, or of one store's poses, with all that they use.
+pub(crate) struct Lane {
+    shape: Shape,
+    /// A batch's.
+    recipe: Option<Recipe>,
+    set: Arc<BindingSet>,
+    feed: Arc<Feed>,
+    uploads: Vec<Upload>,
+    pub(super) steps: Vec<Step>,
+}
+
+impl Lane {
+    pub(super) fn of_poses(
+        shape: Shape,
+        set: Arc<BindingSet>,
+        feed: Arc<Feed>,
+        uploads: Vec<Upload>,
+        steps: Vec<Step>,
+    ) -> Self {
+        Self { shape, recipe: None, set, feed, uploads, steps }
+    }
+
+    pub(super) fn of_batch(job: &Job, set: Arc<BindingSet>, feed: Arc<Feed>, uploads: Vec<Upload>) -> Self {
+        Self {
+            shape: job.recipe.shape.clone(),
+            recipe: Some(job.recipe.clone()),
+            set,
+            feed,
+            uploads,
+            steps: job.steps(),
+        }
+    }
+}
+
+fn pipeline_of(kernels: &Kernels, work: &Work, shape: &Shape, recipe: Option<&Recipe>) -> Result<vk::Pipeline> {
+    match work {
+        Work::Dispatch(dispatch) => kernels.compute(dispatch.shader, shape, dispatch.constants),
+        Work::Capture { draw, constants, .. } => {
+            draw.program.capture_pipeline(kernels, recipe.expect("only a batch captures"), *constants)
+        }
+    }
+}
+
+impl Job {
+    /// Compiles the pipelines of its steps.
+    pub fn warm_up(&self, kernels: &Kernels) -> Result<()> {
+        for work in self.steps().iter().flat_map(|step| &step.work) {
+            pipeline_of(kernels, work, &self.recipe.shape, Some(&self.recipe))?;
+        }
+        Ok(())
+    }
+}
+
+/// One piece of work, in its place in the frame.
+struct Entry<'a> {
+    pass: Pass,
+    /// The number of its step among its lane's steps of that pass.
+    step: usize,
+    lane: &'a Lane,
+    work: &'a Work,
+    pipeline: vk::Pipeline,
+}
+
+/// A frame whose pipelines all exist, so that recording it cannot fail half way.
+pub(crate) struct Schedule<'a> {
+    kernels: &'a Kernels,
+    lanes: &'a [Lane],
+    entries: Vec<Entry<'a>>,
+}
+
+/// What the last commands wrote, and so what the next barrier waits for.
+type Writes = (Stages, Access);
+
+const TRANSFER_WRITES: Writes = (Stages::TRANSFER, Access::TRANSFER_WRITE);
+const COMPUTE_WRITES: Writes = (Stages::COMPUTE_SHADER, Access::SHADER_WRITE);
+const CAPTURE_WRITES: Writes = (Stages::ALL_GRAPHICS, Access::SHADER_WRITE);
+
+impl<'a> Schedule<'a> {
+    pub fn new(kernels: &'a Kernels, lanes: &'a [Lane]) -> Result<Self> {
+        let mut entries = Vec::new();
+        for lane in lanes {
+            for steps in lane.steps.chunk_by(|a, b| a.pass == b.pass) {
+                for (step, Step { pass, work }) in steps.iter().enumerate() {
+                    for work in work {
+                        let pipeline = pipeline_of(kernels, work, &lane.shape, lane.recipe.as_ref())?;
+                        entries.push(Entry { pass: *pass, step, lane, work, pipeline });
+                    }
+                }
+            }
+        }
+        entries.sort_by_key(|entry| (entry.pass, entry.step));
+        Ok(Self { kernels, lanes, entries })
+    }
+
+    /// A frame with nothing to do records nothing, not even a barrier.
+    pub fn record(&self, commands: Commands, transfers: &Transfers, timers: &Timers) {
+        if self.lanes.is_empty() && transfers.is_empty() {
+            return;
+        }
+        // The working buffers are not doubled, so the copies wait for the last frame's draws. The host may also have
+        // written its points, or read the triangles, in any stage. Its later work in other stages is not held up.
+        let ours = Stages::TRANSFER | Stages::COMPUTE_SHADER;
+        commands
+            .barrier((Stages::ALL_COMMANDS, Access::MEMORY_WRITE), (ours, Access::MEMORY_READ | Access::MEMORY_WRITE));
+        if !transfers.is_empty() {
+            commands.labelled("upload", || transfers.record(commands));
+        }
+        self.record_inputs(commands);
+
+        let mut writes = TRANSFER_WRITES;
+        let mut earlier: Option<Pass> = None;
+        for entries in self.entries.chunk_by(|a, b| a.pass == b.pass) {
+            let pass = entries[0].pass;
+            timers.pass(commands, pass.name(), || {
+                for step in entries.chunk_by(|a, b| a.step == b.step) {
+                    let joins_earlier =
+                        step[0].step == 0 && pass.writes_output() && earlier.is_some_and(Pass::writes_output);
+                    if pass == Pass::Capture {
+                        commands.full_barrier();
+                    } else if !joins_earlier {
+                        let reads = Access::SHADER_READ | Access::UNIFORM_READ | Access::INDIRECT_COMMAND_READ;
+                        commands.barrier(
+                            writes,
+                            (Stages::COMPUTE_SHADER | Stages::DRAW_INDIRECT, reads | Access::SHADER_WRITE),
+                        );
+                    }
+                    step.iter().for_each(|entry| self.record_entry(commands, entry));
+                    writes = if pass == Pass::Capture { CAPTURE_WRITES } else { COMPUTE_WRITES };
+                }
+            });
+            earlier = Some(pass);
+        }
+
+        // Draws also read what was copied, and the CPU reads the statistics. Kept triangles may be used in any stage.
+        let kept = self.lanes.iter().any(|lane| lane.recipe.as_ref().is_some_and(|recipe| recipe.kept));
+        let readers = Stages::HOST | if kept { Stages::ALL_COMMANDS } else { Stages::ALL_GRAPHICS };
+        commands.barrier((writes.0 | ours, Access::MEMORY_WRITE), (readers, Access::MEMORY_READ | Access::HOST_READ));
+    }
+
+    fn record_inputs(&self, commands: Commands) {
+        for lane in self.lanes {
+            for upload in &lane.uploads {
+                commands.copy_regions(&lane.feed.staging, lane.set.buffer(upload.binding), &upload.regions);
+            }
+        }
+        let mut batches = self.lanes.iter().filter(|lane| lane.recipe.is_some()).peekable();
+        if let Some(first) = batches.peek() {
+            commands.clear(first.set.buffer(BINDING_SCENE));
+        }
+        batches.for_each(|lane| commands.clear(lane.set.buffer(BINDING_STATE)));
+    }
+
+    fn record_entry(&self, commands: Commands, &Entry { lane, work, pipeline, .. }: &Entry) {
+        let layout = *self.kernels.layout;
+        match *work {
+            Work::Dispatch(Dispatch { arguments, threads, host_set, .. }) => {
+                commands.bind_pipeline(PipelineBindPoint::COMPUTE, pipeline);
+                commands.bind_set(PipelineBindPoint::COMPUTE, layout, 0, lane.set.handle);
+                if let Some(set) = host_set {
+                    commands.bind_set(PipelineBindPoint::COMPUTE, layout, 1, set);
+                }
+                commands.push(layout, &arguments);
+                match threads {
+                    Threads::Known(count) => commands.dispatch(fold_groups(groups_for(count))),
+                    Threads::Groups(count) => commands.dispatch(fold_groups(count)),
+                    Threads::Planned(command) => {
+                        commands.dispatch_indirect(lane.set.buffer(BINDING_STATE), 16 * command as usize);
+                    }
+                }
+            }
+            Work::Capture { draw, command, .. } => {
+                let begin = vk::RenderPassBeginInfo::default()
+                    .render_pass(*self.kernels.empty_pass)
+                    .framebuffer(*self.kernels.empty_framebuffer)
+                    .render_area(vk::Extent2D { width: 1, height: 1 }.into());
+                commands.in_render_pass(&begin, || {
+                    commands.bind_pipeline(PipelineBindPoint::GRAPHICS, pipeline);
+                    commands.bind_set(PipelineBindPoint::GRAPHICS, layout, 0, lane.set.handle);
+                    commands.set_viewport([1, 1]);
+                    draw.program.draw(commands, layout, &lane.set, &ViewBlock { draw: command, ..ViewBlock::zeroed() });
+                });
+            }
+        }
+    }
+}
