@@ -15,27 +15,31 @@ uint pack_warp(uint depths, vec2 drawn, float first_half) {
     return depths | b.x << 8 | b.y << 15 | uint(clamp(first_half * 1024 + 0.5, 16, 1008)) << 22;
 }
 
-// Four warps at once.
-vec4 warp_edges(uvec4 warp, vec4 t) {
-    vec4 first_half = vec4(warp >> 22) / 1024;
-    bvec4 second = greaterThan(t, first_half);
-    vec4 y = mix(t, 1 - t, second) / max(mix(first_half, 1 - first_half, second), 1e-3);
-    vec4 d = uintBitsToFloat(128 - (mix(warp, warp >> 4, second) & 15) << 23);
-    vec4 b = vec4(mix(warp >> 8, warp >> 15, second) & 127) / 128;
+// Where the share `t` of an edge's vertices ends.
+float warp_edge(uint warp, float t) {
+    float first_half = float(warp >> 22) / 1024;
+    bool second = t > first_half;
+    float y = (second ? 1 - t : t) / max(second ? 1 - first_half : first_half, 1e-3);
+    float d = uintBitsToFloat(128 - ((second ? warp >> 4 : warp) & 15) << 23);
+    float b = float((second ? warp >> 15 : warp >> 8) & 127) / 128;
     // The root of a quadratic, in whichever form does not cancel.
-    vec4 linear = d + b - y;
-    vec4 sum = abs(linear) + sqrt(linear * linear + 4 * (1 - b) * y * d);
-    vec4 x = mix(y * d / sum, sum / (4 * (1 - b)), lessThan(linear, vec4(0)));
-    return mix(mix(x, 1 - x, second), t, equal(warp, uvec4(0)));
+    float linear = d + b - y;
+    float sum = abs(linear) + sqrt(linear * linear + 4 * (1 - b) * y * d);
+    float x = linear < 0 ? sum / (4 * (1 - b)) : y * d / sum;
+    return warp == 0 ? t : second ? 1 - x : x;
 }
 
-// The warps of a patch's sides, each from the corner that the side leaves. Exact, like `along_edge`.
+// The warps of a patch's sides, each from the corner that the side leaves. Exact, like `along_edge`. One side after the
+// other takes a quarter of the registers that all four at once would.
 vec4 warp_sides(Patch record, uvec4 warp, vec4 t) {
-    bvec4 reversed = four_flags(record.flags, PATCH_REVERSED);
-    vec4 warped = roundEven(warp_edges(warp, mix(t, 1 - t, reversed)) * float(ONE)) / float(ONE);
-    // Rounding must not turn a point of a side into its corner.
-    warped = clamp(warped, 1 / float(ONE), 1 - 1 / float(ONE));
-    return mix(warped, 1 - warped, reversed);
+    [[unroll]] for (uint side = 0; side < 4; ++side) {
+        bool reversed = has(record, PATCH_REVERSED, side);
+        float warped = roundEven(warp_edge(warp[side], reversed ? 1 - t[side] : t[side]) * float(ONE)) / float(ONE);
+        // Rounding must not turn a point of a side into its corner.
+        warped = clamp(warped, 1 / float(ONE), 1 - 1 / float(ONE));
+        t[side] = reversed ? 1 - warped : warped;
+    }
+    return t;
 }
 
 uvec2 warp_point(Patch record, uvec4 warp, uvec2 at) {

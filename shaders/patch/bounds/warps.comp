@@ -34,7 +34,7 @@ Demand measure_edge(Patch record, uint side, uint depths) {
     vec3 previous, previous_slope;
     float previous_t, previous_step;
     for (uint i = 0; i <= SEGMENTS; ++i) {
-        float t = clamp(warp_edges(uvec4(trial), vec4(float(i) / SEGMENTS)).x, 0, 1);
+        float t = clamp(warp_edge(trial, float(i) / SEGMENTS), 0, 1);
         uvec2 at = side_point(record, side, along_edge(record, side, uint(t * ONE)));
         vec3 position = evaluate_patch(record, at, false).position;
         float step = t - previous_t;
