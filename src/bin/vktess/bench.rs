@@ -2,6 +2,7 @@
 
 use vktess::Statistics;
 
+use crate::play::Player;
 use crate::session::{Purpose, Session};
 use crate::terminal;
 
@@ -20,7 +21,7 @@ pub struct Arguments {
     /// How many frames to time, after a warm-up
     #[arg(long, value_name = "N", default_value_t = 25, value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
     frames: u32,
-    /// Send the control points again each frame, and rebuild what depends on them
+    /// Play the file's own motion or, without any, send the same control points again each frame
     #[arg(long)]
     animate: bool,
     /// Print JSON
@@ -34,9 +35,13 @@ pub fn run(Arguments { frames, animate, json, session }: &Arguments) -> anyhow::
     let purpose = Purpose { output: None, look: Some(session.options.look(1)), timed: true };
     let ((), outcome) = session.run(purpose, |stage| {
         let (progress, total) = (terminal::bar("timing"), WARM_UP_FRAMES + frames);
+        let player = if *animate { Player::new(stage, session.options.input.time, total)? } else { None };
         let frame = |index| {
             progress(index as f32 / total as f32);
-            stage.frame(*animate)
+            match &player {
+                Some(player) => player.frame(stage, index),
+                None => stage.frame(*animate),
+            }
         };
         let runs = (0..total).map(frame).collect::<Result<Vec<_>, _>>()?;
         Ok(((), medians(&runs[WARM_UP_FRAMES as usize..])))

@@ -9,6 +9,7 @@ mod inputs;
 mod inspect;
 mod maps;
 mod options;
+mod play;
 mod render;
 mod report;
 mod session;

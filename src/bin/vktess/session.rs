@@ -49,8 +49,8 @@ pub struct Stage<'a> {
     pub offscreen: Offscreen<'a>,
     /// The point of the file's coordinates that is the origin on the device.
     pub origin: DVec3,
-    scene: &'a Scene,
-    detail: &'a Detail,
+    pub scene: &'a Scene,
+    pub detail: &'a Detail,
     look: Option<Look>,
 }
 
