@@ -50,4 +50,4 @@ pub use renderer::{
 pub use scene::Geometry;
 pub use surface::{Coordinates, Surface, SurfaceKind, SurfaceOptions};
 pub use tessellator::{Cull, CustomSurface, ModelOptions, Spacing, Tessellator};
-pub use vk::Host;
+pub use vk::{Host, MemoryBlock, MemoryRequest, MemorySource};

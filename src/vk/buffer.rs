@@ -5,7 +5,8 @@ use std::sync::Arc;
 use ash::vk;
 use gpu_allocator::MemoryLocation;
 
-use super::device::{Gpu, Memory, Owned};
+use super::device::{Gpu, Owned};
+use super::memory::Memory;
 use crate::error::Result;
 
 pub(crate) struct Buffer {
@@ -31,9 +32,9 @@ impl Buffer {
     /// Filled with `bytes`, for the GPU to copy from.
     pub fn staging(gpu: &Arc<Gpu>, bytes: &[u8]) -> Result<Self> {
         let usage = vk::BufferUsageFlags::empty();
-        let mut buffer = Self::new(gpu, "vktess staging", bytes.len() as u64, usage, MemoryLocation::CpuToGpu)?;
-        let mapped = buffer.memory.allocation.mapped_slice_mut().ok_or(vk::Result::ERROR_MEMORY_MAP_FAILED)?;
-        mapped[..bytes.len()].copy_from_slice(bytes);
+        let buffer = Self::new(gpu, "vktess staging", bytes.len() as u64, usage, MemoryLocation::CpuToGpu)?;
+        // SAFETY: nobody else knows the buffer yet.
+        unsafe { buffer.write(0, bytes) };
         Ok(buffer)
     }
 
@@ -61,8 +62,8 @@ impl Buffer {
         unsafe {
             let handle = gpu
                 .own(gpu.device.create_buffer(&vk::BufferCreateInfo::default().size(size).usage(usage), None)?, name);
-            let memory = gpu.allocate(name, gpu.device.get_buffer_memory_requirements(*handle), location, true)?;
-            gpu.device.bind_buffer_memory(*handle, memory.allocation.memory(), memory.allocation.offset())?;
+            let memory = gpu.heap.allocate(name, gpu.device.get_buffer_memory_requirements(*handle), location, true)?;
+            gpu.device.bind_buffer_memory(*handle, memory.block.memory, memory.block.offset)?;
             let texels = vk::BufferViewCreateInfo::default().buffer(*handle).format(vk::Format::R32G32B32A32_UINT);
             let view = usage
                 .contains(vk::BufferUsageFlags::UNIFORM_TEXEL_BUFFER)
@@ -82,8 +83,9 @@ impl Buffer {
 
     /// The same from a byte `offset` on.
     pub fn read_at<T: bytemuck::Pod>(&self, offset: u64, count: usize) -> Vec<T> {
-        let mapped = self.memory.allocation.mapped_slice().expect("a read-back buffer is mapped");
-        bytemuck::pod_collect_to_vec(&mapped[offset as usize..][..count * size_of::<T>()])
+        let length = count * size_of::<T>();
+        // SAFETY: the part lies within the mapping, which lives as long as the buffer.
+        bytemuck::pod_collect_to_vec(unsafe { std::slice::from_raw_parts(self.mapped(offset, length), length) })
     }
 
     /// Fills a part of a writable buffer.
@@ -91,9 +93,14 @@ impl Buffer {
     /// # Safety
     /// Neither the GPU nor another thread may be using that part.
     pub unsafe fn write(&self, offset: u64, bytes: &[u8]) {
-        assert!(offset + bytes.len() as u64 <= self.size);
-        let mapped = self.memory.allocation.mapped_ptr().expect("a writable buffer is mapped").cast::<u8>();
         // SAFETY: the part lies within the mapping, and by the caller's promise it is ours alone.
-        unsafe { mapped.as_ptr().add(offset as usize).copy_from_nonoverlapping(bytes.as_ptr(), bytes.len()) }
+        unsafe { self.mapped(offset, bytes.len()).copy_from_nonoverlapping(bytes.as_ptr(), bytes.len()) }
+    }
+
+    /// The address of a part of a buffer that the CPU can see.
+    fn mapped(&self, offset: u64, length: usize) -> *mut u8 {
+        let start = self.memory.block.mapped.cast::<u8>();
+        assert!(!start.is_null() && offset + length as u64 <= self.size);
+        start.wrapping_add(offset as usize)
     }
 }

@@ -2,12 +2,13 @@
 
 use std::ffi::CString;
 use std::ops::Deref;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use ash::vk;
-use gpu_allocator::vulkan::{Allocation, AllocationCreateDesc, AllocationScheme, Allocator, AllocatorCreateDesc};
-use gpu_allocator::{AllocationSizes, MemoryLocation};
+use gpu_allocator::AllocationSizes;
+use gpu_allocator::vulkan::{Allocator, AllocatorCreateDesc};
 
+use super::memory::{Heap, MemorySource};
 use crate::error::{Error, Result};
 
 /// The Vulkan objects that a host lends to a [`Renderer`](crate::Renderer).
@@ -28,6 +29,8 @@ pub struct Host {
     pub debug_utils: bool,
     /// An allocator to share. Without one the renderer makes its own.
     pub allocator: Option<Arc<Mutex<Allocator>>>,
+    /// An allocator of another kind to take all memory from, in place of `allocator`.
+    pub memory: Option<Arc<dyn MemorySource>>,
     /// A pipeline cache to share, or null.
     pub pipeline_cache: vk::PipelineCache,
     pub(crate) is_headless: bool,
@@ -49,6 +52,7 @@ impl Host {
             features: vk::PhysicalDeviceFeatures::default(),
             debug_utils: false,
             allocator: None,
+            memory: None,
             pipeline_cache: vk::PipelineCache::null(),
             is_headless: false,
         }
@@ -68,7 +72,7 @@ pub(crate) struct Gpu {
     pub timestamp_bits: u32,
     pub debug: Option<ash::ext::debug_utils::Device>,
     pub pipeline_cache: vk::PipelineCache,
-    allocator: Arc<Mutex<Allocator>>,
+    pub(super) heap: Heap,
 }
 
 impl Gpu {
@@ -89,9 +93,10 @@ impl Gpu {
             // SAFETY: the caller vouches for the handles, and Vulkan 1.2 has the structure.
             unsafe { host.instance.get_physical_device_properties2(host.physical_device, &mut all) };
         }
-        let allocator = match &host.allocator {
-            Some(shared) => Arc::clone(shared),
-            None => Arc::new(Mutex::new(Allocator::new(&AllocatorCreateDesc {
+        let heap = match (&host.memory, &host.allocator) {
+            (Some(source), _) => Heap::Source(Arc::clone(source)),
+            (None, Some(shared)) => Heap::GpuAllocator(Arc::clone(shared)),
+            (None, None) => Heap::GpuAllocator(Arc::new(Mutex::new(Allocator::new(&AllocatorCreateDesc {
                 instance: host.instance.clone(),
                 device: host.device.clone(),
                 physical_device: host.physical_device,
@@ -99,19 +104,19 @@ impl Gpu {
                 buffer_device_address: false,
                 // A guest should not sit on a quarter of a gigabyte to draw one cage.
                 allocation_sizes: AllocationSizes::new(16 << 20, 16 << 20),
-            })?)),
+            })?))),
         };
         Ok(Arc::new(Self {
             device: host.device.clone(),
             properties,
             features: host.features,
-            shares_allocator: host.allocator.is_some(),
+            shares_allocator: host.allocator.is_some() || host.memory.is_some(),
             is_headless: host.is_headless,
             on_metal: driver.driver_id == vk::DriverId::MOLTENVK,
             timestamp_bits: families.get(host.queue_family as usize).map_or(0, |family| family.timestamp_valid_bits),
             debug: host.debug_utils.then(|| ash::ext::debug_utils::Device::new(&host.instance, &host.device)),
             pipeline_cache: host.pipeline_cache,
-            allocator,
+            heap,
         }))
     }
 
@@ -151,42 +156,6 @@ impl Gpu {
             let _ = unsafe { debug.set_debug_utils_object_name(&info) };
         }
         Owned { gpu: Arc::clone(self), handle }
-    }
-
-    pub(super) fn allocate(
-        self: &Arc<Self>,
-        name: &str,
-        requirements: vk::MemoryRequirements,
-        location: MemoryLocation,
-        linear: bool,
-    ) -> Result<Memory> {
-        let allocation_scheme = AllocationScheme::GpuAllocatorManaged;
-        let allocation = self.allocator().allocate(&AllocationCreateDesc {
-            name,
-            requirements,
-            location,
-            linear,
-            allocation_scheme,
-        })?;
-        Ok(Memory { gpu: Arc::clone(self), allocation })
-    }
-
-    fn allocator(&self) -> MutexGuard<'_, Allocator> {
-        // A panic in the host while it held the lock leaves the allocator whole.
-        self.allocator.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
-
-pub(super) struct Memory {
-    gpu: Arc<Gpu>,
-    pub allocation: Allocation,
-}
-
-impl Drop for Memory {
-    fn drop(&mut self) {
-        if let Err(error) = self.gpu.allocator().free(std::mem::take(&mut self.allocation)) {
-            log::error!("cannot free device memory: {error}");
-        }
     }
 }
 

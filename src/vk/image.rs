@@ -5,7 +5,8 @@ use std::sync::Arc;
 use ash::vk;
 use gpu_allocator::MemoryLocation;
 
-use super::device::{Gpu, Memory, Owned};
+use super::device::{Gpu, Owned};
+use super::memory::Memory;
 use crate::error::{Error, Result};
 
 #[derive(Clone, Copy, Debug)]
@@ -49,8 +50,8 @@ impl Image {
             .subresource_range(range);
         // SAFETY: the memory is allocated to the new image's own requirements, and is bound before the view is made.
         unsafe {
-            let memory = gpu.allocate(name, requirements, MemoryLocation::GpuOnly, false)?;
-            gpu.device.bind_image_memory(*handle, memory.allocation.memory(), memory.allocation.offset())?;
+            let memory = gpu.heap.allocate(name, requirements, MemoryLocation::GpuOnly, false)?;
+            gpu.device.bind_image_memory(*handle, memory.block.memory, memory.block.offset)?;
             let view = gpu.own(gpu.device.create_image_view(&view.image(*handle), None)?, name);
             Ok(Self { view, handle, _memory: memory, range })
         }
