@@ -37,7 +37,8 @@ fn main() {
 struct Sources<'a> {
     surfaces: Vec<&'a str>,
     enums: String,
-    out: PathBuf,
+    /// The folder that the SPIR-V goes to.
+    modules: PathBuf,
 }
 
 /// One shader, compiled for one surface or, if that is empty, for all.
@@ -59,7 +60,11 @@ fn build() -> Result<()> {
         .filter_map(|file| file.strip_prefix("surface/")?.strip_suffix(".glsl"))
         .filter(|name| !name.contains('/') && *name != "interface")
         .collect();
-    let sources = Sources { surfaces, enums: glsl_enums()?, out };
+    // Each profile, target and set of features has an output folder of its own. They may share their modules.
+    println!("cargo::rerun-if-env-changed=VKTESS_SPIRV_CACHE");
+    let modules = env::var_os("VKTESS_SPIRV_CACHE").map_or_else(|| out.clone(), PathBuf::from);
+    fs::create_dir_all(&modules)?;
+    let sources = Sources { surfaces, enums: glsl_enums()?, modules };
     let shaders: Vec<_> = files.iter().filter_map(|file| Some((file.as_str(), stage_of(file)?))).collect();
     let compiled = thread::scope(|scope| {
         let threads: Vec<_> = shaders.iter().map(|shader| scope.spawn(|| sources.modules(*shader))).collect();
@@ -83,8 +88,8 @@ fn build() -> Result<()> {
         writeln!(handles, "#[allow(dead_code, reason = \"some are for tests, or for the viewer\")]")?;
         writeln!(handles, "pub(crate) const {name}: Shader = Shader {{ {fields} }};")?;
     }
-    fs::write(sources.out.join("shaders.rs"), table + "]\n")?;
-    Ok(fs::write(sources.out.join("handles.rs"), handles)?)
+    fs::write(out.join("shaders.rs"), table + "]\n")?;
+    Ok(fs::write(out.join("handles.rs"), handles)?)
 }
 
 /// Relative to `folder`, with forward slashes, and sorted.
@@ -163,9 +168,10 @@ impl<'a> Sources<'a> {
 
         let mut hasher = DefaultHasher::new();
         compiler.preprocess(&source, file, "main", Some(&options))?.as_text().hash(&mut hasher);
+        env::var_os("CARGO_FEATURE_SHADER_SOURCE").hash(&mut hasher);
         let stamp = hasher.finish().to_string();
         let surface = if uses_surface.get() { surface } else { "" };
-        let path = self.out.join(format!("{}.{surface}.spv", file.replace('/', ".")));
+        let path = self.modules.join(format!("{}.{surface}.spv", file.replace('/', ".")));
         let stamp_path = path.with_extension("stamp");
         if fs::read_to_string(&stamp_path).ok().as_ref() != Some(&stamp) {
             let module = compiler.compile_into_spirv(&source, kind, file, "main", Some(&options))?;

@@ -1,10 +1,12 @@
 //! An instance and a device of our own.
 
 use std::ffi::CStr;
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use ash::{ext, vk};
 
+use super::cache::DiskCache;
 use super::devices::{self, DeviceInfo, INSTALL_A_DRIVER};
 use super::validation::{self, FIRST_WITH_SETTINGS, LAYER, Messages};
 use crate::error::{Error, Result};
@@ -23,6 +25,8 @@ pub struct ContextOptions {
     pub instance_extensions: Vec<&'static CStr>,
     /// The same for the device.
     pub device_extensions: Vec<&'static CStr>,
+    /// A folder in which compiled pipelines are kept from one run to the next. It is made if it is needed.
+    pub cache_folder: Option<PathBuf>,
 }
 
 pub(super) struct Instance {
@@ -115,6 +119,7 @@ pub struct Context {
     /// Vulkan lets one thread at a time use a queue. The value is a copy of `queue` that anyone may have written over.
     queue_lock: Mutex<vk::Queue>,
     info: DeviceInfo,
+    cache: Option<DiskCache>,
     instance: Instance,
 }
 
@@ -145,14 +150,16 @@ impl Context {
                 create = create.push_next(&mut modern);
             }
             let device = instance.handle.create_device(info.handle, &create, None)?;
-            let host = Host {
+            let mut host = Host {
                 features,
                 debug_utils: instance.debug_utils,
                 is_headless: true,
                 ..Host::new(&instance.handle, info.handle, &device, info.queue_family)
             };
+            let cache = options.cache_folder.as_ref().and_then(|folder| DiskCache::open(&host, folder));
+            host.pipeline_cache = cache.as_ref().map(|cache| cache.handle).unwrap_or_default();
             let queue = device.get_device_queue(info.queue_family, 0);
-            Ok(Self { host, queue, queue_lock: Mutex::new(queue), info, instance })
+            Ok(Self { host, queue, queue_lock: Mutex::new(queue), info, cache, instance })
         }
     }
 
@@ -195,6 +202,11 @@ impl Context {
 impl Drop for Context {
     fn drop(&mut self) {
         // SAFETY: whatever we make from the device borrows the context, and others promise as much to use `host`.
-        unsafe { self.host.device.destroy_device(None) }
+        unsafe {
+            if let Some(cache) = self.cache.take() {
+                cache.close(&self.host.device);
+            }
+            self.host.device.destroy_device(None);
+        }
     }
 }

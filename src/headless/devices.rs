@@ -13,6 +13,8 @@ use crate::tessellator::{ModelOptions, Tessellator};
 pub struct DeviceInfo {
     /// As the driver gives it.
     pub name: String,
+    /// The driver's name and version, as far as it tells them.
+    pub driver: String,
     /// `discrete`, `integrated`, `virtual`, `software` or `other`.
     pub kind: &'static str,
     /// The version of Vulkan: major, minor, patch.
@@ -70,6 +72,7 @@ fn describe(instance: &ash::Instance, handle: vk::PhysicalDevice) -> Option<Devi
     let version = Some(properties.api_version).filter(|&version| version >= vk::API_VERSION_1_1)?;
     Some(DeviceInfo {
         name: properties.device_name_as_c_str().unwrap_or_default().to_string_lossy().into_owned(),
+        driver: driver_of(instance, handle, &properties),
         kind: KINDS.iter().find(|(kind, _)| *kind == properties.device_type).map_or("other", |(_, name)| name),
         version: [vk::api_version_major(version), vk::api_version_minor(version), vk::api_version_patch(version)],
         tessellators: Tessellator::ALL.iter().copied().filter(runs).collect(),
@@ -77,6 +80,22 @@ fn describe(instance: &ash::Instance, handle: vk::PhysicalDevice) -> Option<Devi
         handle,
         queue_family: families.iter().position(universal)? as u32,
     })
+}
+
+fn driver_of(
+    instance: &ash::Instance,
+    handle: vk::PhysicalDevice,
+    properties: &vk::PhysicalDeviceProperties,
+) -> String {
+    if properties.api_version < vk::API_VERSION_1_2 {
+        return format!("version {:#x}", properties.driver_version);
+    }
+    let mut driver = vk::PhysicalDeviceDriverProperties::default();
+    let mut all = vk::PhysicalDeviceProperties2::default().push_next(&mut driver);
+    // SAFETY: the handle came from this instance, and Vulkan 1.2 has the structure.
+    unsafe { instance.get_physical_device_properties2(handle, &mut all) };
+    let parts = [driver.driver_name_as_c_str(), driver.driver_info_as_c_str()];
+    parts.map(|part| part.unwrap_or_default().to_string_lossy()).join(" ").trim().to_owned()
 }
 
 /// By its index in `devices`, or by a part of its name in any case; or else the best.

@@ -1,5 +1,6 @@
 //! Pictures and exports without a window: a device of our own, and a thin layer over the [`Renderer`](crate::Renderer).
 
+mod cache;
 mod camera;
 mod context;
 mod devices;

@@ -58,3 +58,29 @@ fn a_limit_that_is_reached_is_reported_and_warned_of_once() {
     let stats = run.json();
     assert!(stats["capped"] == true && stats["triangles"].as_u64().unwrap() <= 100, "{stats:#}");
 }
+
+#[test]
+fn poses_share_their_geometry_and_one_draw() {
+    let desk = Desk::new();
+    let bytes = |more: &str| {
+        let stats = desk.draw(&format!("bench sample:torus --size 32x32 --frames 1 --json --animate {more}")).json();
+        assert_eq!(stats["draw_calls"], 1);
+        stats["gpu_bytes"].as_u64().unwrap()
+    };
+    let [one, copies, posed] = ["", "--instances 9", "--instances 9 --poses 9"].map(bytes);
+    assert!(posed > copies && (posed - copies) / 8 < one / 4, "{one}, {copies}, {posed}");
+}
+
+#[test]
+fn the_figures_of_a_device_have_a_row_for_each_tessellator() {
+    let desk = Desk::new();
+    let run = desk.draw("figures --scene dome --frames 1 --height 90 -o figures.json");
+    let figures: Value = serde_json::from_str(&desk.read("figures.json")).unwrap();
+    let rows = figures["rows"].as_array().unwrap();
+    assert!(rows.len() >= 5 && run.stdout.matches("| dome |").count() == rows.len(), "{run:?}");
+    assert!(!figures["driver"].as_str().unwrap().is_empty());
+    for row in rows {
+        let worst = row["worst_pixels"].as_f64().unwrap();
+        assert!(row["open_edges"] == 0 && worst > 0.05 && worst <= 0.5, "{row:#}");
+    }
+}

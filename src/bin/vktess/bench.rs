@@ -10,7 +10,8 @@ const EXAMPLES: &str = "\
 Examples:
   vktess bench sample:lattice
   vktess bench cage.obj --animate --frames 100 --json
-  vktess bench sample:gear --instances 1000 --cull back";
+  vktess bench sample:gear --instances 1000 --cull back
+  vktess bench cage.obj --instances 200 --poses 200 --animate";
 
 /// For caches and clocks to settle.
 const WARM_UP_FRAMES: u32 = 2;
@@ -24,6 +25,9 @@ pub struct Arguments {
     /// Play the file's own motion or, without any, send the same control points again each frame
     #[arg(long)]
     animate: bool,
+    /// Give the instances this many different poses of one geometry
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..))]
+    poses: u32,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -31,11 +35,12 @@ pub struct Arguments {
     session: Session,
 }
 
-pub fn run(Arguments { frames, animate, json, session }: &Arguments) -> anyhow::Result<()> {
-    let purpose = Purpose { output: None, look: Some(session.options.look(1)), timed: true };
+pub fn run(Arguments { frames, animate, poses, json, session }: &Arguments) -> anyhow::Result<()> {
+    let purpose = Purpose { output: None, look: Some(session.options.look(1)), timed: true, poses: *poses as usize };
     let ((), outcome) = session.run(purpose, |stage| {
         let (progress, total) = (terminal::bar("timing"), WARM_UP_FRAMES + frames);
-        let player = if *animate { Player::new(stage, session.options.input.time, total)? } else { None };
+        let player =
+            if *animate && *poses == 1 { Player::new(stage, session.options.input.time, total)? } else { None };
         let frame = |index| {
             progress(index as f32 / total as f32);
             match &player {
@@ -55,7 +60,7 @@ pub fn run(Arguments { frames, animate, json, session }: &Arguments) -> anyhow::
 }
 
 /// The last frame's counts, with the median of each time.
-fn medians(runs: &[(Statistics, f64)]) -> (Statistics, f64) {
+pub fn medians(runs: &[(Statistics, f64)]) -> (Statistics, f64) {
     let median = |mut times: Vec<f64>| {
         times.sort_by(f64::total_cmp);
         times[times.len() / 2]

@@ -25,12 +25,13 @@ pub struct Arguments {
 pub fn run(Arguments { output, session }: &Arguments) -> anyhow::Result<()> {
     vktess::formats::check_mesh_extension(output).map_err(Usage::new)?;
     Usage::require(!session.options.splats, "a file of triangles cannot hold splats; leave out --splats")?;
-    let (mesh, outcome) = session.run(Purpose { output: Some(output), look: None, timed: false }, |stage| {
-        let frame = stage.frame(false)?;
-        let mut mesh = stage.offscreen.triangles()?;
-        mesh.origin += stage.origin;
-        Ok((mesh, frame))
-    })?;
+    let (mesh, outcome) =
+        session.run(Purpose { output: Some(output), look: None, timed: false, poses: 1 }, |stage| {
+            let frame = stage.frame(false)?;
+            let mut mesh = stage.offscreen.triangles()?;
+            mesh.origin += stage.origin;
+            Ok((mesh, frame))
+        })?;
     if let Some(warning) = mesh.rounding_warning(output) {
         terminal::complain("warning", format_args!("{}: {warning}", output.display()));
     }

@@ -5,11 +5,13 @@ mod capture;
 mod check;
 mod devices;
 mod export;
+mod figures;
 mod inputs;
 mod inspect;
 mod maps;
 mod options;
 mod play;
+mod poses;
 mod render;
 mod report;
 mod session;
@@ -68,6 +70,8 @@ enum Command {
     },
     /// Times whole frames
     Bench(bench::Arguments),
+    /// Times built-in scenes with every tessellator, and checks the seal and the bound on this device
+    Figures(figures::Arguments),
     /// Renders a suite of scenes, and compares them with stored images
     Check(check::Arguments),
     /// Lists the devices, and what each can run
@@ -81,6 +85,7 @@ fn run() -> anyhow::Result<()> {
         Command::View(arguments) => view::run(&arguments),
         Command::Inspect { input, json } => input.read().and_then(|scene| inspect::run(&scene, json)),
         Command::Bench(arguments) => bench::run(&arguments),
+        Command::Figures(arguments) => figures::run(&arguments),
         Command::Check(arguments) => check::run(&arguments),
         Command::Devices(arguments) => devices::run(&arguments),
     }

@@ -213,10 +213,22 @@ impl Input {
     }
 }
 
+/// Where compiled pipelines are kept: `VKTESS_CACHE`, nowhere if that is empty, and otherwise the system's usual place.
+fn cache_folder() -> Option<PathBuf> {
+    let named = |variable| std::env::var_os(variable).filter(|value| !value.is_empty()).map(PathBuf::from);
+    if std::env::var_os("VKTESS_CACHE").is_some() {
+        return named("VKTESS_CACHE");
+    }
+    let in_home = || Some(named("HOME")?.join(if cfg!(target_os = "macos") { "Library/Caches" } else { ".cache" }));
+    Some(named("XDG_CACHE_HOME").or_else(|| named("LOCALAPPDATA")).or_else(in_home)?.join("vktess/pipelines"))
+}
+
 impl Device {
     pub fn context_options(&self) -> ContextOptions {
         let mut options = ContextOptions::default();
-        (options.device, options.validate) = (self.device.clone(), self.validate);
+        options.device = self.device.clone();
+        options.validate = self.validate;
+        options.cache_folder = cache_folder();
         options
     }
 
@@ -300,10 +312,20 @@ impl Options {
         scene: &Scene,
         keep_triangles: bool,
     ) -> anyhow::Result<Offscreen<'a>> {
+        self.upload_poses(context, scene, keep_triangles, 1)
+    }
+
+    pub fn upload_poses<'a>(
+        &self,
+        context: &'a Context,
+        scene: &Scene,
+        keep_triangles: bool,
+        poses: usize,
+    ) -> anyhow::Result<Offscreen<'a>> {
         let mut options = self.model_options();
         options.keep_triangles = keep_triangles;
         options.check(&context.host().features).with_context(|| context.device().name.clone())?;
-        Offscreen::new(context, scene, &self.surface_options(), &options)
+        Offscreen::with_poses(context, scene, &self.surface_options(), &options, poses)
             .with_context(|| self.input.model.display().to_string())
     }
 

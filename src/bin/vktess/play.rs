@@ -6,7 +6,7 @@ use crate::report::timed;
 use crate::session::{Stage, Timed};
 use crate::terminal;
 
-/// Each moment costs a rehearsal, so a long run goes round the clip several times.
+/// Each moment costs a frame without a draw, so a long run goes round the clip several times.
 const MOST_MOMENTS: u32 = 60;
 
 /// Goes through a clip in even steps.

@@ -28,7 +28,7 @@ pub struct Arguments {
 
 pub fn run(Arguments { output, session }: &Arguments) -> anyhow::Result<()> {
     vktess::formats::check_image_extension(output).map_err(Usage::new)?;
-    let purpose = Purpose { output: Some(output), look: Some(session.options.look(SAMPLES)), timed: false };
+    let purpose = Purpose { output: Some(output), look: Some(session.options.look(SAMPLES)), timed: false, poses: 1 };
     let (picture, outcome) = session.run(purpose, |stage| {
         let frame = stage.frame(false)?;
         Ok((stage.offscreen.picture()?, frame))

@@ -12,11 +12,11 @@ use crate::capture::{self, Capture, Captured};
 use crate::inputs::Inputs;
 use crate::options::{Device, Options};
 use crate::report::{Report, timed};
-use crate::terminal;
 use crate::usage::Usage;
+use crate::{poses, terminal};
 
 /// The passes that run only when the control points are new.
-const SETUP_PASSES: [&str; 2] = ["deform", "bounds"];
+const SETUP_PASSES: [&str; 3] = ["deform", "warps", "bounds"];
 
 #[derive(clap::Args)]
 pub struct Session {
@@ -39,6 +39,8 @@ pub struct Purpose<'a> {
     pub look: Option<Look>,
     /// The times will be shown even without `--stats`.
     pub timed: bool,
+    /// Of each part, which its instances take in turn.
+    pub poses: usize,
 }
 
 /// A frame's statistics and its milliseconds.
@@ -52,17 +54,32 @@ pub struct Stage<'a> {
     pub scene: &'a Scene,
     pub detail: &'a Detail,
     look: Option<Look>,
+    poses: usize,
+    /// The frames in which the poses have moved so far.
+    moves: u32,
 }
 
 impl Stage<'_> {
     /// One frame, which sends the control points again if it is to `animate`.
     pub fn frame(&mut self, animate: bool) -> vktess::Result<Timed> {
-        timed(|| {
-            for (index, part) in self.scene.parts.iter().enumerate().filter(|_| animate) {
-                self.offscreen.set_points(index, part.mesh.positions())?;
+        let sending_ms = if animate { self.send_points()? } else { 0.0 };
+        let (statistics, frame_ms) = timed(|| self.offscreen.frame(self.detail, self.look.as_ref()))?;
+        Ok((statistics, sending_ms + frame_ms))
+    }
+
+    /// Sends the same points again or, with several poses, moves each. Returns the milliseconds that the sending took.
+    fn send_points(&mut self) -> vktess::Result<f64> {
+        let mut milliseconds = 0.0;
+        for (index, part) in self.scene.parts.iter().enumerate() {
+            let count = self.poses.min(part.transforms.len());
+            for pose in 0..count {
+                let swayed = (count > 1).then(|| poses::swayed(&part.mesh, pose, count, self.moves));
+                let points = swayed.as_deref().unwrap_or(part.mesh.positions());
+                milliseconds += timed(|| self.offscreen.set_pose_points(index, pose, points))?.1;
             }
-            self.offscreen.frame(self.detail, self.look.as_ref())
-        })
+        }
+        self.moves += 1;
+        Ok(milliseconds)
     }
 }
 
@@ -101,19 +118,32 @@ impl Session {
         }
         let mut scene = options.scene_noting(&inputs)?;
         inputs.protect_from(&outputs)?;
+        let most_instances = scene.parts.iter().map(|part| part.transforms.len()).max().unwrap_or(1);
+        Usage::require(purpose.poses <= most_instances, "each of the --poses needs an instance; raise --instances")?;
         let origin = if exports { export_origin(&scene) } else { DVec3::ZERO };
         let options = &move_to_origin(&mut scene, options, origin);
         let detail = options.detail(&scene, if exports { Cull::None } else { Cull::Frustum })?;
         let context = self.device.open()?;
         let mut capture = self.capture.as_ref().map(|_| Capture::new()).transpose()?;
-        let (offscreen, mut setup_ms) = timed(|| options.upload(&context, &scene, exports))?;
-        let mut stage = Stage { offscreen, origin, scene: &scene, detail: &detail, look: purpose.look };
+        let (offscreen, mut setup_ms) = timed(|| options.upload_poses(&context, &scene, exports, purpose.poses))?;
+        let mut stage = Stage {
+            offscreen,
+            origin,
+            scene: &scene,
+            detail: &detail,
+            look: purpose.look,
+            poses: purpose.poses,
+            moves: 0,
+        };
+        if purpose.poses > 1 {
+            stage.send_points()?;
+        }
         stage.offscreen.settle(&detail)?;
         if purpose.timed || self.stats.is_some() {
             // Drivers compile a pipeline as late as its first use. This frame gets that out of the way of `frame_ms`,
             // and repeats the first frame's own passes, now without their compilation.
-            let (rehearsal, _) = stage.frame(true)?;
-            let once = rehearsal.passes.iter().filter(|(name, _)| SETUP_PASSES.contains(name));
+            let (repeated, _) = stage.frame(true)?;
+            let once = repeated.passes.iter().filter(|(name, _)| SETUP_PASSES.contains(name));
             setup_ms += once.map(|(_, time)| time).sum::<f64>();
         }
         let (result, frame) = work(&mut stage)?;
