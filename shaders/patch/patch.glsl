@@ -1,5 +1,6 @@
 // Patches: the triangles and quads that the tessellators see. A face of three or four sides is one patch, and a larger
-// face is cut into sectors. Every side and every corner has one owner, and that is what seals the surface.
+// face is cut into sectors. Every side and every corner has one owner, and that is what seals the surface. Where a
+// displacement jumps, each face owns its own border, and is marked PATCH_SEAM; `patch/wall.glsl` closes the gap.
 // `src/patch/table.rs` builds the records. All indices here count within the selected model.
 #ifndef PATCH_GLSL
 #define PATCH_GLSL
@@ -47,6 +48,8 @@ mat4x2 load_uvs(uint index) {
 bool has(Patch record, uint flag) { return (record.flags & flag) != 0; }
 bool has(Patch record, uint flag, uint index) { return (record.flags & flag << index) != 0; }
 bool is_triangle(Patch record) { return has(record, PATCH_TRIANGLE); }
+// See `patch/wall.glsl`.
+bool is_wall(Patch record) { return record.shape == 0; }
 uint corner_count(Patch record) { return is_triangle(record) ? 3 : 4; }
 
 vec2 to_unit(uvec2 point) { return vec2(point) / float(ONE); }
@@ -97,6 +100,29 @@ Owner find_owner(Patch record, uvec2 at) {
     uint along = corner ? 0 : along_edge(owner, slot % 4, along_edge(record, border.side, border.along));
     bool hard = has(record, corner ? PATCH_HARD_CORNER : PATCH_HARD_SIDE, border.side);
     return Owner(owner, side_point(owner, slot % 4, along), hard);
+}
+
+// The side that speaks for an edge. That is the owner, unless the edge jumps and each of its sides owns itself. From the
+// first side a ring leads to the last, and then downwards.
+uint first_side(Patch record, uint side) {
+    uint slot = side_owners(record.index)[side];
+    if (!has(record, PATCH_SEAM)) return slot;
+    while (next_side(slot) < slot) slot = next_side(slot);
+    return slot;
+}
+
+// A point on one of a patch's sides, as it is on the side `slot` of the same edge.
+Owner across_edge(Patch record, uint side, uvec2 at, uint slot) {
+    uint along = side == 0 ? at.x : side == corner_count(record) - 1 ? ONE - at.y : side == 2 ? ONE - at.x : at.y;
+    Patch sharer = load_patch(slot / 4);
+    return Owner(sharer, side_point(sharer, slot % 4, along_edge(sharer, slot % 4, along_edge(record, side, along))), false);
+}
+
+// A name for a point that is the same on all sides of an edge, even if that jumps.
+Owner find_name(Patch record, uvec2 at) {
+    BorderPoint border = find_side(is_triangle(record), at);
+    if (!has(record, PATCH_SEAM) || border.side == NO_SIDE || border.along == 0) return find_owner(record, at);
+    return across_edge(record, border.side, at, first_side(record, border.side));
 }
 
 // A step in the domain, as it is where a triangular patch has equal sides.

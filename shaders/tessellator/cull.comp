@@ -4,6 +4,7 @@
 #include "tessellator/cull.glsl"
 #include "tessellator/item.glsl"
 #include "tessellator/state.glsl"
+#include "tessellator/walls.glsl"
 
 void main() {
     uint item = thread_index();
@@ -15,6 +16,10 @@ void main() {
     // A face is visible if any of its patches is, and the first visible one counts it. So a visible patch goes on to
     // test the ones before it, which for a triangle or a quad are none.
     uint own = item - instance.first_item;
+    if (is_wall(load_patch(own))) {
+        items[item] = index | (is_wall_culled(load_patch(own)) ? ITEM_CULLED : 0);
+        return;
+    }
     uint tested = own;
     bool culled = true;
     bool counts_face = false;

@@ -10,6 +10,7 @@
 #include "tessellator/rings/rings.glsl"
 #include "tessellator/span.glsl"
 #include "tessellator/tile.glsl"
+#include "tessellator/walls.glsl"
 
 // Of the patches on an edge that is not manifold, so many have a say.
 const uint MOST_SHARERS = 8;
@@ -88,7 +89,7 @@ SideDemand ask_sharers(Patch record, Tile tile, uint side, bool root, Span span)
     // If the side lies on an edge, every patch on that edge is asked about the same stretch of it.
     BorderPoint middle = find_side(is_triangle(record), (start + end) / 2);
     bool on_edge = middle.side != NO_SIDE;
-    uint owner = on_edge ? side_owners(record.index)[middle.side] : 4 * record.index;
+    uint owner = on_edge ? first_side(record, middle.side) : 4 * record.index;
     uint centre = along_edge(record, middle.side, middle.along);
     uvec2 difference = max(start, end) - min(start, end);
     uint half_length = max(difference.x, difference.y) / 2;
@@ -103,6 +104,8 @@ SideDemand ask_sharers(Patch record, Tile tile, uint side, bool root, Span span)
         }
         ask_patch(demand, sharer, start, end, root, span);
         if (on_edge) member = next_side(member);
+        // Beyond a jump the border lies elsewhere.
+        if (may_jump() && !metric_takes_samples()) span.points[2] = span.points[1];
     }
     return demand;
 }
@@ -181,9 +184,10 @@ Inside ask_inside(Tile tile, Patch record, Region region, float beside) {
 
 // Once the sides have their rates.
 void rate_inside(inout Tile tile, Patch record, Policy policy, Inside inside) {
-    // The papers' metrics rate edges alone, and the inside follows the sides.
+    // The papers' metrics rate edges alone, and the inside follows the sides. So does a wall's.
     vec4 rates = abs(tile.sides);
-    if (!metric_takes_samples()) {
+    bool on_wall = may_jump() && is_wall(record);
+    if (!metric_takes_samples() && !on_wall) {
         // The sides' regions cover the tile, and they share its bounds. If it asks for far more, its sphere is loose.
         rates = DISPLACED ? inside.rates : min(inside.rates, 2 * largest(rates));
         vec4 most = vec4(0);
@@ -200,7 +204,7 @@ void rate_inside(inout Tile tile, Patch record, Policy policy, Inside inside) {
     tile.inside = is_triangle(tile) ? vec2(largest(rates.xyz)) : max(rates.xy, rates.zw);
 
     bool is_leaf = largest(tile.sides) <= 1 && largest(-tile.sides) <= 0;
-    if (frame.splats != 0 && is_leaf && 2 * inside.radius < LARGEST_SPLAT * inside.pixel) {
+    if (frame.splats != 0 && is_leaf && !on_wall && 2 * inside.radius < LARGEST_SPLAT * inside.pixel) {
         // A splat has no rates, so their place holds its radius, in 1/1024 of the model's.
         tile.flags |= TILE_SPLAT;
         tile.inside = vec2(max(inside.radius / model.radius * 1024, LEAST_RATE), 0);
@@ -222,11 +226,23 @@ Region tile_region(Tile tile, Patch record, bool root, vec3 position) {
     return region_round(record, low, high, centre, position);
 }
 
+bool has_jump(Patch record) { return may_jump() && has(record, PATCH_SEAM); }
+
+// The point at a fraction of a side. On an edge that jumps it is that of the first border or of the `last`, whoever asks.
+Owner rated_point(Tile tile, Patch record, uint side, uint fraction, bool last) {
+    uvec2 at = point_on_side(tile, side, fraction);
+    uint patch_side = has_jump(record) ? patch_side_of(tile, record, side) : NO_SIDE;
+    if (patch_side == NO_SIDE) return Owner(record, at, false);
+    uint first = first_side(record, patch_side);
+    return across_edge(record, patch_side, at, last ? next_side(first) : first);
+}
+
 // A side's ends and quarter points, on the displaced surface. One loop evaluates them, so that the surface's code is
 // inlined once.
 void take_samples(inout Span span, Tile tile, Patch record, uint side) {
     for (uint i = 0; i < 5; ++i) {
-        Vertex vertex = make_vertex(record, point_on_side(tile, side, i * (ONE / 4)), SHARED_VERTEX);
+        Owner point = rated_point(tile, record, side, i * (ONE / 4), false);
+        Vertex vertex = make_vertex(point.record, point.at, SHARED_VERTEX);
         [[unroll]] for (uint slot = 0; slot < 5; ++slot) {
             span.points[slot] = slot == i ? vertex.position : span.points[slot];
             span.normals[slot] = slot == i ? vertex.normal : span.normals[slot];
@@ -234,13 +250,15 @@ void take_samples(inout Span span, Tile tile, Patch record, uint side) {
     }
 }
 
-// The middles of a tile's sides and then its centre. A thread uses only its own column. Evaluating a surface takes most of
-// a GPU's registers, so the points wait here, and so does the tile.
+// The middles of a tile's sides, its centre, and the middles beyond any jumps. A thread uses only its own column.
+// Evaluating a surface takes most of a GPU's registers, so the points wait here, and so does the tile.
 const uint CENTRE = 4;
-shared vec3 middles[5][GROUP_SIZE];
+const uint BEYOND = 5;
+shared vec3 middles[DISPLACED || CUSTOM ? BEYOND + 4 : BEYOND][GROUP_SIZE];
 shared uvec4 waiting_tile[2][GROUP_SIZE];
 
 vec3 middle_of(uint side) { return middles[side][gl_LocalInvocationIndex]; }
+vec3 middle_beyond(Patch record, uint side) { return middle_of(has_jump(record) ? BEYOND + side : side); }
 
 Tile resume_tile() {
     return unpack_tile(PackedTile(waiting_tile[0][gl_LocalInvocationIndex], waiting_tile[1][gl_LocalInvocationIndex]));
@@ -250,10 +268,12 @@ void find_middles(inout Tile tile, inout Patch record) {
     PackedTile words = pack_tile(tile);
     waiting_tile[0][gl_LocalInvocationIndex] = words.corners;
     waiting_tile[1][gl_LocalInvocationIndex] = words.rest;
-    for (uint i = 0; i <= CENTRE; ++i) {
+    uint count = has_jump(record) ? BEYOND + corner_count(tile) : BEYOND;
+    for (uint i = 0; i < count; ++i) {
         Tile own = resume_tile();
-        uvec2 at = i < corner_count(own) ? point_on_side(own, i, ONE / 2) : tile_centre(own);
-        middles[i][gl_LocalInvocationIndex] = make_vertex(select_item(own.item), at, SHARED_VERTEX).position;
+        Owner point = Owner(select_item(own.item), tile_centre(own), false);
+        if (i % BEYOND < corner_count(own)) point = rated_point(own, point.record, i % BEYOND, ONE / 2, i >= BEYOND);
+        middles[i][gl_LocalInvocationIndex] = make_vertex(point.record, point.at, SHARED_VERTEX).position;
     }
     tile = resume_tile();
     record = select_item(tile.item);
@@ -273,7 +293,8 @@ Inside rate_tile(inout Tile tile, Patch record, Policy policy) {
     if (!policy.root) find_middles(tile, record);
     vec3 centre = policy.root ? vec3(0) : middle_of(CENTRE);
     Region region = tile_region(tile, record, policy.root, centre);
-    if (!policy.root && is_culled(record, region.sphere, region.relief)) {
+    bool on_wall = may_jump() && is_wall(record);
+    if (!policy.root && !on_wall && is_culled(record, region.sphere, region.relief)) {
         tile.flags |= TILE_CULLED;
         return NO_INSIDE;
     }
@@ -281,17 +302,22 @@ Inside rate_tile(inout Tile tile, Patch record, Policy policy) {
     float beside = policy.root ? 0 : 1e38;
     for (uint side = 0; side < corner_count(tile) && !policy.root; ++side) {
         beside = min(beside, pixel_beside(tile, record, side, middle_of(side), region));
+        if (has_jump(record)) beside = min(beside, pixel_beside(tile, record, side, middle_beyond(record, side), region));
     }
     // The inside comes first, so that its region and those of the sides are never in the registers together.
     Inside inside = ask_inside(tile, record, region, beside);
     for (uint side = 0; side < corner_count(tile); ++side) {
+        if (on_wall && !runs_along_edge(tile, record, side)) tile.sides[side] = LEAST_RATE;
         if (tile.sides[side] != 0) continue;
         Span span;
         if (!policy.root) span.points[2] = middle_of(side);
+        if (!policy.root) span.points[1] = middle_beyond(record, side);
         if (metric_takes_samples()) take_samples(span, tile, record, side);
         rate_side(tile, record, side, policy, span);
     }
     rate_inside(tile, record, policy, inside);
+    // A finder must not make a wall coarser than its borders.
+    if (on_wall) inside.smooth_rate = LARGEST_RATE;
     return inside;
 }
 

@@ -81,12 +81,37 @@ impl<'a> Offscreen<'a> {
         options.check(&context.host().features)?;
         let config = Config { frames_in_flight: 1, timestamps: true, budget: Some(options.budget) };
         // SAFETY: the context is borrowed for as long as the renderer lives, and every frame is waited for.
-        let mut renderer = unsafe { Renderer::new(context.host(), &config) }?;
+        let renderer = unsafe { Renderer::new(context.host(), &config) }?;
         let queue = Queue::new(context, renderer.gpu())?;
+        let mut offscreen = Self {
+            parts: Vec::new(),
+            instances: Vec::new(),
+            centre: DVec3::ZERO,
+            keeps_triangles: options.keep_triangles,
+            target: None,
+            renderer,
+            passes: BTreeMap::new(),
+            queue,
+        };
+        offscreen.load(scene, surface, options, poses)?;
+        Ok(offscreen)
+    }
+
+    /// Puts a scene in place of the present one. The pipelines stay.
+    pub(super) fn load(
+        &mut self,
+        scene: &Scene,
+        surface: &SurfaceOptions,
+        options: &ModelOptions,
+        poses: usize,
+    ) -> Result<()> {
+        let Self { parts, instances, renderer, queue, .. } = self;
+        parts.drain(..).flat_map(|part| part.poses).for_each(|model| renderer.remove(model));
+        instances.clear();
 
         let mut geometries = Vec::new();
         for part in &scene.parts {
-            let geometry = Geometry::new(&Surface::new(&part.mesh, surface.clone())?, options.sectors)?;
+            let geometry = Geometry::new(&Surface::new(&part.mesh, surface.clone())?, options)?;
             let pose_count = poses.min(part.transforms.len()).max(1);
             let max_instances = part.transforms.len().div_ceil(pose_count).max(1) as u32;
             let options =
@@ -101,8 +126,6 @@ impl<'a> Offscreen<'a> {
         }
         let mut models = renderer.add_on_demand(&requests)?.into_iter();
 
-        let mut parts = Vec::new();
-        let mut instances = Vec::new();
         for (part, (geometry, _, pose_count)) in scene.parts.iter().zip(geometries) {
             let poses: Vec<_> = models.by_ref().take(pose_count).collect();
             let first = instances.len();
@@ -112,11 +135,10 @@ impl<'a> Offscreen<'a> {
         }
         let [low, high] = scene.bounds();
         // Near the origin it is better not to move at all: an export then keeps the input's own vertices exactly.
-        let centre =
+        self.centre =
             Some(low.midpoint(high)).filter(|centre| centre.length() > 2.0 * low.distance(high)).unwrap_or_default();
         queue.run(|commands| Ok(renderer.record_uploads(commands)))?;
-        let keeps_triangles = options.keep_triangles;
-        Ok(Self { parts, instances, centre, keeps_triangles, target: None, renderer, passes: BTreeMap::new(), queue })
+        Ok(())
     }
 
     /// The kind of surface of each of the scene's parts.

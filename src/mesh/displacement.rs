@@ -189,7 +189,7 @@ impl Displacement {
     }
 
     /// A key that is equal for displacements that have the same values and share their images.
-    pub(super) fn key(&self) -> impl Eq + std::hash::Hash + use<> {
+    pub(crate) fn key(&self) -> impl Eq + std::hash::Hash + use<> {
         let channels: Vec<_> = self.channels().map(Arc::as_ptr).collect();
         (channels, self.vector_space(), self.scale.map(f32::to_bits), self.mid.to_bits(), self.sampling().key())
     }

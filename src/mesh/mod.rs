@@ -20,6 +20,7 @@ mod sampling;
 mod scene;
 #[cfg(feature = "formats")]
 mod seams;
+mod sets;
 #[cfg(feature = "formats")]
 mod smoothing;
 mod summary;
@@ -47,6 +48,7 @@ pub use material::{Material, NormalMap};
 pub(crate) use repair::Mended;
 pub use sampling::{AddressMode, Sampling, TexelFilter, UvSet};
 pub use scene::{Part, Scene};
+pub(crate) use sets::DisjointSets;
 #[cfg(feature = "formats")]
 pub(crate) use smoothing::{FACETED, UNGROUPED};
 pub use summary::Summary;

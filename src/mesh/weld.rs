@@ -5,7 +5,7 @@ use std::hash::BuildHasher;
 use glam::DVec3;
 use rustc_hash::FxBuildHasher;
 
-use super::{Mesh, Topology};
+use super::{DisjointSets, Mesh, Topology};
 
 impl Mesh {
     /// Joins the vertices that have the same position and the same entry in `objects`, which may be empty. The first of
@@ -65,7 +65,7 @@ impl Mesh {
             return;
         }
         let topology = &Topology::new(self);
-        let mut fans = DisjointSets((0..self.corners.len() as u32).collect());
+        let mut fans = DisjointSets::new(self.corners.len());
         let mut glue = |a: u32, b: u32| {
             let ends = |side: u32| match topology.is_forward(side) {
                 true => [side, topology.next(side)],
@@ -116,23 +116,5 @@ impl Mesh {
         }
         let is_wedge = |pair: &[u32]| matches!(*pair, [a, b] if !topology.is_forward(a) && topology.is_forward(b));
         around.chunks(2).all(is_wedge).then_some(around)
-    }
-}
-
-/// Each set is named by its least member.
-struct DisjointSets(Vec<u32>);
-
-impl DisjointSets {
-    fn find(&mut self, mut member: u32) -> u32 {
-        while self.0[member as usize] != member {
-            self.0[member as usize] = self.0[self.0[member as usize] as usize];
-            member = self.0[member as usize];
-        }
-        member
-    }
-
-    fn join(&mut self, a: u32, b: u32) {
-        let (a, b) = (self.find(a), self.find(b));
-        self.0[a.max(b) as usize] = a.min(b);
     }
 }

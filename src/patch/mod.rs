@@ -2,11 +2,13 @@
 //! bounds of a height map. The shaders are in `shaders/patch/`.
 #![forbid(unsafe_code)]
 
+mod jumps;
 mod maps;
 mod relief;
 mod table;
 #[cfg(test)]
 mod tests;
+mod walls;
 
 pub(crate) use maps::{Level, Maps};
 pub(crate) use table::PatchTable;

@@ -4,6 +4,8 @@ use bytemuck::{Pod, Zeroable};
 use glam::Vec2;
 use rustc_hash::FxHashMap;
 
+use super::jumps::Jumps;
+use super::walls::add_walls;
 use crate::constants::*;
 use crate::mesh::BEZIER_SIDES;
 use crate::named::named_enum;
@@ -48,7 +50,7 @@ pub(crate) struct Links {
     pub feature_depths: u32,
     pub material: u32,
     pub source_face: u32,
-    padding: u32,
+    pub padding: u32,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -59,13 +61,14 @@ pub(crate) struct PatchTable {
 }
 
 impl PatchTable {
-    pub fn new(surface: &Surface, sectors: Sectors) -> Self {
+    /// `is_custom` says that a user's surface will move the points. Walls come after the patches of all faces.
+    pub fn new(surface: &Surface, sectors: Sectors, is_custom: bool) -> Self {
         let mut builder = Builder::new(surface);
         let hidden = flags(surface.mesh.face_count(), &surface.tables.hidden_faces);
         for face in (0..surface.mesh.face_count()).filter(|&face| !hidden[face]) {
             builder.add_face(face, sectors);
         }
-        builder.finish()
+        builder.finish(is_custom)
     }
 
     pub fn triangle_count(&self) -> usize {
@@ -264,32 +267,22 @@ impl<'a> Builder<'a> {
         soft
     }
 
-    fn finish(mut self) -> PatchTable {
+    fn finish(mut self, is_custom: bool) -> PatchTable {
         let soft = self.soft_corners();
-        let PatchTable { records, links, uvs } = &mut self.table;
-        let corner_count = |record: &PatchRecord| if record.flags & PATCH_TRIANGLE != 0 { 3 } else { 4 };
-        // On a seam, the sharers of a vertex would displace it by different heights or in different directions.
-        let mut seams = vec![false; self.slot_corners.len()];
-        for (patch, record) in records.iter_mut().enumerate() {
-            for i in 0..corner_count(record) {
-                let owner = record.corner_owners[i] as usize;
-                let hard = soft.get(self.slot_corners[4 * patch + i] as usize) == Some(&false);
-                record.flags |= if hard { PATCH_HARD_CORNER << i } else { 0 };
-                seams[owner] |= hard
-                    || uvs[owner / 4][owner % 4] != uvs[patch][i]
-                    || links[owner / 4].material != links[patch].material;
+        for (slot, &corner) in self.slot_corners.iter().enumerate() {
+            if soft.get(corner as usize) == Some(&false) {
+                self.table.records[slot / 4].flags |= PATCH_HARD_CORNER << (slot % 4);
             }
         }
-        for record in records {
-            let seam = record.corner_owners[..corner_count(record)].iter().any(|&owner| seams[owner as usize]);
-            record.flags |= if seam { PATCH_SEAM } else { 0 };
+        if let Some(jumps) = Jumps::new(self.surface, is_custom) {
+            add_walls(&mut self.table, &self.slot_corners, &jumps);
         }
         self.table
     }
 }
 
 /// Puts `slot` into the ring of `owner`, just after the owner.
-fn join_ring(links: &mut [Links], ring: impl Fn(&mut Links) -> &mut [u32; 4], owner: u32, slot: u32) {
+pub(super) fn join_ring(links: &mut [Links], ring: impl Fn(&mut Links) -> &mut [u32; 4], owner: u32, slot: u32) {
     let following = std::mem::replace(&mut ring(&mut links[owner as usize / 4])[owner as usize % 4], slot);
     ring(&mut links[slot as usize / 4])[slot as usize % 4] = if slot == owner { owner } else { following };
 }

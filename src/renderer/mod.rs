@@ -89,7 +89,7 @@ impl Renderer {
     /// frame has run, it needs staging memory as well.
     pub fn memory_needed(&self, surface: &Surface, options: &ModelOptions) -> Result<u64> {
         options.check(&self.gpu().features)?;
-        self.models.bytes_to_add(&Geometry::new(surface, options.sectors)?, options)
+        self.models.bytes_to_add(&Geometry::new(surface, options)?, options)
     }
 
     /// Allocates all that a model will ever need, and stages its geometry, which the next frame copies.
@@ -117,7 +117,7 @@ impl Renderer {
     ) -> Result<Model> {
         let _ = command_buffer;
         options.check(&self.gpu().features)?;
-        self.add(&Geometry::new(surface, options.sectors)?, options)
+        self.add(&Geometry::new(surface, options)?, options)
     }
 
     /// Gives a model other options, such as a larger budget, without uploading it again. Only `sectors` cannot change.

@@ -84,12 +84,11 @@ impl ColorMaps {
 }
 
 impl Geometry {
-    /// Takes time in proportion to the faces and the texels. `sectors` must be those of the
-    /// [`ModelOptions`](crate::ModelOptions) that it is added with.
-    pub fn new(surface: &Surface, sectors: Sectors) -> Result<Self> {
+    /// The work of [`Geometry::new`], which is declared beside the options that it takes.
+    pub(crate) fn build(surface: &Surface, sectors: Sectors, is_custom: bool) -> Result<Self> {
         let Surface { kind, mesh, tables, .. } = surface;
         let mut maps = Maps::new(mesh)?;
-        let table = PatchTable::new(surface, sectors);
+        let table = PatchTable::new(surface, sectors, is_custom);
         let mut texels = Vec::new();
         let parts = Parts {
             tables: append(&mut texels, &tables.words),

@@ -7,6 +7,8 @@ use super::method::Method;
 use crate::error::{Error, Result};
 use crate::named::named_enum;
 use crate::patch::Sectors;
+use crate::scene::Geometry;
+use crate::surface::Surface;
 
 named_enum! {
     /// How rates become triangles. All are sealed, and all work with every surface and metric.
@@ -75,7 +77,8 @@ pub struct ModelOptions {
     /// For `Bisect`: a key splits when it wants a grid of more than 2^this segments a side. From 0 to 6.
     /// Small keys give the fewest triangles, and large ones the cheapest update.
     pub key_level: u32,
-    /// A function of your own that moves each point of the surface. Its pipelines live as long as the renderer.
+    /// A function of your own that moves each point of the surface. Its pipelines live as long as the renderer. It may
+    /// jump at hard edges and UV seams if the model had one when it was uploaded.
     pub custom_surface: Option<CustomSurface>,
     /// Also finds where each point of the surface was a frame ago, for motion vectors. It takes a second set of patch
     /// points, and a second evaluation of each vertex in the frames in which the pose or the parameters change.
@@ -138,5 +141,13 @@ impl ModelOptions {
 
     pub(crate) fn own_budget(&self) -> Option<u32> {
         Some(self.budget).filter(|&budget| budget != SHARED_BUDGET)
+    }
+}
+
+impl Geometry {
+    /// Takes time in proportion to the faces and the texels. Of the options it reads `sectors`, which must be the same
+    /// when it is added, and whether there is a `custom_surface`.
+    pub fn new(surface: &Surface, options: &ModelOptions) -> Result<Self> {
+        Self::build(surface, options.sectors, options.custom_surface.is_some())
     }
 }

@@ -4,8 +4,8 @@ use rustc_hash::FxHashMap;
 use vktess::TriangleMesh;
 use vktess::glam::{DVec3, Vec3};
 
-use crate::cages::{Cage, sides};
-use crate::rig::Shot;
+use super::cages::{Cage, sides};
+use super::rig::Shot;
 
 pub fn bits(position: Vec3) -> [u32; 3] {
     position.to_array().map(f32::to_bits)
@@ -44,7 +44,7 @@ pub fn assert_within(pixels: f64, mesh: &TriangleMesh, shot: &Shot, case: &str, 
 type Uses = [u32; 2];
 
 /// Each edge must be run along once each way, unless it lies on an edge of the cage that is not: then it must be used
-/// exactly as that edge is. The mesh must have the UVs of [`Cage::mesh`], and no face may be missing.
+/// as that edge is. At the ends of such an edge, walls may be open too. The mesh must have the UVs of [`Cage::mesh`], and no face may be missing.
 pub fn assert_sealed(mesh: &TriangleMesh, cage: &Cage, case: &str) {
     assert!(mesh.positions.iter().all(|position| position.is_finite()), "{case}: a position is not finite");
     assert!(mesh.triangles.len() >= cage.faces.len(), "{case}: faces are missing");
@@ -61,10 +61,15 @@ pub fn assert_sealed(mesh: &TriangleMesh, cage: &Cage, case: &str) {
         edges.entry([a.min(b), a.max(b)]).or_insert(([0; 2], ends)).0[usize::from(a < b)] += 1;
     }
 
-    let is_crack = |&&([back, forth], [a, b]): &&(Uses, [u32; 2])| {
-        let side = || cage.side_at(mesh.uvs[a as usize].midpoint(mesh.uvs[b as usize]));
-        let expected = || side().map(|[a, b]| cage_uses[&[a.min(b), a.max(b)]]);
-        back != forth && !expected().is_some_and(|uses| uses == [back, forth] || uses == [forth, back])
+    let surplus = |[back, forth]: Uses| back.abs_diff(forth);
+    let is_open_at = |vertex: u32| cage_uses.iter().any(|(ends, &uses)| surplus(uses) > 0 && ends.contains(&vertex));
+    let is_crack = |&&(uses, ends): &&(Uses, [u32; 2])| {
+        let [start, end] = ends.map(|vertex| mesh.uvs[vertex as usize]);
+        if surplus(uses) == 0 || start == end && cage.vertex_at(start).is_some_and(is_open_at) {
+            return false;
+        }
+        let expected = cage.side_at(start.midpoint(end)).map(|[a, b]| cage_uses[&[a.min(b), a.max(b)]]);
+        expected.is_none_or(|expected| surplus(expected) != surplus(uses))
     };
     let cracks: Vec<_> = edges.values().filter(is_crack).collect();
     if let Some((uses, ends)) = cracks.first() {

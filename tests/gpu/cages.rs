@@ -171,14 +171,22 @@ impl Cage {
         self.creases.extend(other.creases.iter().map(|(edge, sharpness)| (edge.map(|end| first + end), *sharpness)));
     }
 
-    pub fn mesh(&self) -> Mesh {
-        let uvs = self.faces.iter().enumerate().flat_map(|(index, face)| {
+    fn uvs(&self) -> impl Iterator<Item = Vec2> {
+        self.faces.iter().enumerate().flat_map(|(index, face)| {
             let centre = DVec2::new((index % ATLAS_COLUMNS) as f64, (index / ATLAS_COLUMNS) as f64) + 0.5;
             let corner = move |i| centre + ATLAS_RADIUS * DVec2::from_angle(TAU * i as f64 / face.len() as f64);
             (0..face.len()).map(move |i| (corner(i) / ATLAS_COLUMNS as f64).as_vec2())
-        });
+        })
+    }
+
+    pub fn mesh(&self) -> Mesh {
         let mesh = Mesh::new(self.points.clone(), &self.faces).unwrap();
-        mesh.with_uvs(uvs.collect()).unwrap().with_creases(self.creases.iter().copied()).unwrap()
+        mesh.with_uvs(self.uvs().collect()).unwrap().with_creases(self.creases.iter().copied()).unwrap()
+    }
+
+    /// The vertex that a UV of [`Cage::mesh`] lies on, if any.
+    pub fn vertex_at(&self, uv: Vec2) -> Option<u32> {
+        self.faces.iter().flatten().zip(self.uvs()).find(|(_, at)| at.distance(uv) < 1e-6).map(|(&vertex, _)| vertex)
     }
 
     /// The side that a UV of [`Cage::mesh`] lies on, if any, as its two vertices.

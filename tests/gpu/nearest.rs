@@ -3,7 +3,7 @@
 use vktess::TriangleMesh;
 use vktess::glam::{DVec2, DVec3};
 
-use crate::audit;
+use super::audit;
 
 /// A hierarchy of boxes round triangles.
 pub struct Tree {

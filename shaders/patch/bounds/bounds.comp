@@ -52,6 +52,10 @@ Extremes merged_extremes() {
 void main() {
     if (group_index() >= patch_count) return;
     Patch record = select_job_patch(group_index());
+    if (is_wall(record)) {
+        if (gl_LocalInvocationIndex == 0) store_no_bounds(record);
+        return;
+    }
     bool triangle = is_triangle(record);
     int index = int(gl_LocalInvocationIndex);
     ivec2 at = ivec2(index % ROW, index / ROW);

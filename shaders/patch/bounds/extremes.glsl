@@ -100,6 +100,13 @@ const float SPEED_MARGIN = 1.2;
 // A triangle's warp is not even along slanting lines, where a long chord is further off than the samples' short ones.
 const float WARPED_TRIANGLE_MARGIN = 1.3;
 
+// A wall has no surface to sample, and goes by the bounds of the faces that it joins.
+void store_no_bounds(Patch record) {
+    [[unroll]] for (uint texel = 0; texel < BOUNDS_TEXELS; ++texel) {
+        stored_bounds[model.bounds + BOUNDS_TEXELS * record.index + texel] = vec4(0);
+    }
+}
+
 void store_bounds(Patch record, Extremes found, vec3 centre, vec3 axis) {
     bool triangle = is_triangle(record);
     vec4 slide_weights = mix(vec4(SLIDE_WEIGHT), vec4(0), four_flags(record.flags, PATCH_SPOKE));

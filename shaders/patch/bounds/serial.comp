@@ -31,6 +31,10 @@ void push_sample(SurfacePoint newest) {
 void main() {
     if (thread_index() >= patch_count) return;
     Patch record = select_job_patch(thread_index());
+    if (is_wall(record)) {
+        store_no_bounds(record);
+        return;
+    }
     bool triangle = is_triangle(record);
     Extremes found = NO_EXTREMES;
     Reference reference;

@@ -1,4 +1,4 @@
-// Fits the warp of each edge that ends at a feature. One thread for each side; the edge's owner does the work.
+// Fits the warp of each edge that ends at a feature. One thread for each side; the edge's first side does the work.
 //
 // Chords are all equally far from a curve when their density follows the square root of its curvature. So this sums that
 // root over the edge, apart for the strip at either end and for the rest, and hands out shares to match.
@@ -79,9 +79,11 @@ void main() {
     uint slot = 4 * record.index + side;
     uint depths = feature_depths(slot);
     if (depths == 0) warps[4 * model.warps + slot] = 0;
-    if (depths == 0 || side_owners(record.index)[side] != slot) return;
+    // A wall is in no ring, so it works the same warp out for itself.
+    uint first = first_side(record, side);
+    if (depths == 0 || first != slot && !is_wall(record)) return;
 
-    uint warp = fit_warp(measure_edge(record, side, depths), depths);
+    uint warp = fit_warp(measure_edge(load_patch(first / 4), first % 4, depths), depths);
     warps[4 * model.warps + slot] = warp;
     for (uint member = next_side(slot); member != slot; member = next_side(member)) {
         warps[4 * model.warps + member] = warp;

@@ -41,7 +41,7 @@ impl Bench {
         // SAFETY: the context is the last field to be dropped, and every run is waited for.
         let gpu = unsafe { Gpu::new(context.host()) }.unwrap();
         let kernels = Kernels::new(&gpu).unwrap();
-        let geometry = Geometry::new(surface, options.sectors).unwrap();
+        let geometry = Geometry::new(surface, options).unwrap();
         let mut transfers = Transfers::default();
         let fixtures = Arc::new(Fixtures::new(&gpu, &mut transfers).unwrap());
 

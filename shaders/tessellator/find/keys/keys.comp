@@ -3,6 +3,7 @@
 #include "tessellator/budget.glsl"
 #include "tessellator/find/keys/key.glsl"
 #include "tessellator/pyramid.glsl"
+#include "tessellator/walls.glsl"
 
 layout(push_constant) uniform Arguments {
     uint key_step;
@@ -63,7 +64,7 @@ uint vote_slot(Patch record, uint corner) {
     const uint MOST_PROBES = 64;
     // A collapsed side is one point in space, but its parts split like any other's.
     record.flags &= ~(15 * PATCH_COLLAPSED);
-    Owner owner = find_owner(record, corner_point(corner));
+    Owner owner = find_name(record, corner_point(corner));
     uint hash = scramble(instance.first_item + owner.record.index);
     uint point = corner_at(owner.at);
     uint home = scramble(hash ^ point);
@@ -127,7 +128,8 @@ void count_successors(uint index, Key key, Tile tile, Slots slots) {
     [[unroll]] for (uint side = 0; side < 3; ++side) {
         if (!has_vote(slots.middles[side], VOTE_FINE)) tile.sides[side] = min(tile.sides[side], frame.split_rate);
     }
-    tiles[index] = pack_tile(tile);
+    Patch record = load_patch(tile.item - instance.first_item);
+    tiles[index] = pack_tile(is_wall(record) ? wall_tile_for_key(tile, record) : tile);
 
     bool has_room = tiles_fit(ACCOUNT_TILES);
     bool merges = !has_vote(slots.corners.x, VOTE_KEEP);

@@ -1,0 +1,24 @@
+//! Union-find.
+
+/// Each set is named by its least member.
+pub(crate) struct DisjointSets(Vec<u32>);
+
+impl DisjointSets {
+    /// Each number below `count` is a set of its own.
+    pub fn new(count: usize) -> Self {
+        Self((0..count as u32).collect())
+    }
+
+    pub fn find(&mut self, mut member: u32) -> u32 {
+        while self.0[member as usize] != member {
+            self.0[member as usize] = self.0[self.0[member as usize] as usize];
+            member = self.0[member as usize];
+        }
+        member
+    }
+
+    pub fn join(&mut self, a: u32, b: u32) {
+        let [a, b] = [a, b].map(|member| self.find(member));
+        self.0[a.max(b) as usize] = a.min(b);
+    }
+}
