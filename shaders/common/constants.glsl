@@ -41,8 +41,10 @@ const uint CUSTOM_PARAMETERS = 8;
 const uint PATCH_TEXELS = 3;
 const uint LINK_TEXELS = 3;
 const uint MATERIAL_TEXELS = 4;
+const uint FINISH_TEXELS = 8;
 const uint BOUNDS_TEXELS = 4;
-const uint MODEL_TEXELS = 5;
+const uint UV_BOUNDS_TEXELS = 3;
+const uint MODEL_TEXELS = 6;
 const uint INSTANCE_TEXELS = 5;
 const uint TRANSFORM_TEXELS = 3;
 // The sizes of the counters that follow the state, in words: a model's tally and an account.
@@ -97,7 +99,33 @@ const uint PATCH_POLE = 0x10000000;
 // Bits of `Material::flags`.
 const uint MATERIAL_CUBIC = 0x1;
 const uint MATERIAL_CLAMP = 0x2;
-const uint MATERIAL_TEXTURED = 0x4;
+
+// Bits of `Finish::flags`.
+const uint FINISH_TEXTURED = 0x1;
+const uint FINISH_NORMAL_MAPPED = 0x2;
+const uint FINISH_OWN_SAMPLING = 0x4;
+const uint FINISH_CUT_OUT = 0x8;
+const uint FINISH_SINGLE_SIDED = 0x10;
+const uint FINISH_DOUBLE_SIDED = 0x20;
+const uint FINISH_DISPLACED_BY_SECOND_UVS = 0x40;
+
+// Bits of `Map::flags`. The first two are the lower of two: for u and for v.
+const uint MAP_CLAMP = 0x1;
+const uint MAP_MIRROR = 0x4;
+const uint MAP_NEAREST = 0x10;
+const uint MAP_SECOND_UVS = 0x20;
+
+// What a mesh may have at its corners.
+const uint CHANNEL_UVS = 0;
+const uint CHANNEL_SECOND_UVS = 1;
+const uint CHANNEL_COLORS = 2;
+const uint CHANNEL_ALPHAS = 3;
+const uint CHANNEL_COUNT = 4;
+
+// Bits of ATTRIBUTES.
+const uint ATTRIBUTE_TANGENT = 0x1;
+const uint ATTRIBUTE_SECOND_UV = 0x2;
+const uint ATTRIBUTE_COLOR = 0x4;
 
 // Buffers that shaders read as texels of four words: on a software driver that is four times as fast as a storage
 // buffer, and on a GPU no slower.
@@ -129,6 +157,9 @@ const uint BINDING_OUTCOMES = 26;
 // A uniform buffer, and an image.
 const uint BINDING_FRAME = 27;
 const uint BINDING_COLORS = 28;
-const uint BINDING_COUNT = 29;
+// The same image without the decoding of sRGB, and a storage buffer for all the attributes that not every model has.
+const uint BINDING_NORMAL_MAPS = 29;
+const uint BINDING_ATTRIBUTES = 30;
+const uint BINDING_COUNT = 31;
 
 #endif

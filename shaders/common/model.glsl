@@ -23,6 +23,10 @@ struct Model {
     float largest_offset; // of any displacement, in model units
     float tolerance;
     uint account; // the budget that pays for its triangles
+    uint finishes;
+    uint attributes;     // the list of its channels
+    uint channel_points; // of all its smooth channels
+    uint uv_bounds;
 };
 
 // A thread has one model at a time. Compilers drop the loads of the fields that a shader does not read.
@@ -35,11 +39,13 @@ void select_model(uint index) {
     uvec4 pose = fetch(input_texels, address + 2);
     vec4 sphere = fetch_floats(input_texels, address + 3);
     uvec4 rest = fetch(input_texels, address + 4);
+    uvec4 looks = fetch(input_texels, address + 5);
     model = Model(index, Channel(surface.x, surface.y, surface.z), surface.w,
                   patches.x, patches.y, patches.z, patches.w,
                   pose.x, pose.y, pose.z, pose.w,
                   sphere.xyz, sphere.w,
-                  uintBitsToFloat(rest.x), uintBitsToFloat(rest.y), rest.z);
+                  uintBitsToFloat(rest.x), uintBitsToFloat(rest.y), rest.z,
+                  looks.x, looks.y, looks.z, looks.w);
 }
 
 #endif

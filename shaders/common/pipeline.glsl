@@ -28,13 +28,20 @@ layout(constant_id = 11) const uint TILE_THREADS = 0;
 layout(constant_id = 12) const uint BOUNDS_STEPS = 8;
 // The fragment shader reads the identity of its triangle.
 layout(constant_id = 13) const bool IDENTIFIED = false;
-layout(constant_id = 14) const bool TEXTURED = false;
+// The FINISH_… flags that any material of a draw has.
+layout(constant_id = 14) const uint FINISHES = 0;
 // The draw makes the lines of a wireframe.
 layout(constant_id = 15) const bool LINES = false;
 // The fragment shader encodes sRGB, because its target does not.
 layout(constant_id = 16) const bool ENCODES_SRGB = false;
 // The fragment shader is the host's.
 layout(constant_id = 17) const bool HOST_FRAGMENT = false;
+// The ATTRIBUTE_… bits of what the vertices carry.
+layout(constant_id = 18) const uint ATTRIBUTES = 0;
+// A bit for each CHANNEL_… that is subdivided.
+layout(constant_id = 19) const uint SMOOTH_CHANNELS = 0;
+// The cull mode, where only some materials are double-sided and so the fragment shader has to apply it.
+layout(constant_id = 20) const uint DROPPED_FACES = 0;
 
 // A graphics stage may write a buffer only with an optional feature, so only compute shaders declare that they might.
 #if defined(STAGE_COMPUTE) || defined(WRITES_STATE)

@@ -1,4 +1,4 @@
-// Materials, and the heights that displace a surface. Heights lie in the geometry pool and are filtered by hand, so one
+// The part of a material that displaces a surface. Heights lie in the geometry pool and are filtered by hand, so one
 // dispatch serves models with different maps. A sampler would also round its weights to eight bits, and need not filter
 // floats at all. `src/patch/maps.rs` builds the records.
 #ifndef MATERIAL_GLSL
@@ -6,7 +6,6 @@
 #include "common/pools.glsl"
 
 struct Material {
-    vec3 base_color;
     uint flags;
     ivec2 map_size; // in texels
     uint heights;   // the address of the finest mip level
@@ -16,17 +15,16 @@ struct Material {
     float lowest; // the map's least value
     float range;  // from that to its greatest
     uint levels;  // the address of a texel for each mip level, which holds its offset from the finest
-    int color_layer;
 };
 
 // A record holds its addresses relative to its own.
 Material load_material(uint address) {
-    uvec4 color = fetch(geometry_texels, address);
+    uint flags = fetch(geometry_texels, address).x;
     uvec4 map = fetch(geometry_texels, address + 1);
     vec4 values = fetch_floats(geometry_texels, address + 2);
     uvec4 rest = fetch(geometry_texels, address + 3);
-    return Material(uintBitsToFloat(color.xyz), color.w, ivec2(map.xy), address + map.z, address + map.w,
-                    values.x, values.y, values.z, values.w, address + rest.x, int(rest.y));
+    return Material(flags, ivec2(map.xy), address + map.z, address + map.w,
+                    values.x, values.y, values.z, values.w, address + rest.x);
 }
 
 // In texels, with the first texel's centre at (½, ½).

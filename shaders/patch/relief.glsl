@@ -4,7 +4,7 @@
 #define RELIEF_GLSL
 #include "common/relief.glsl"
 #include "patch/material.glsl"
-#include "patch/patch.glsl"
+#include "patch/uv_bounds.glsl"
 
 vec2 offsets_of(Material material, vec2 fractions) {
     vec2 ends = material.scale * (material.lowest + material.range * fractions - material.mid);
@@ -54,18 +54,14 @@ Relief relief_within(Material material, vec2 low, vec2 high) {
     return Relief(errors | odd_errors, least_octave, offsets, (offsets.y - offsets.x) * steepest, order);
 }
 
-// Over a box of a patch's domain, after warping.
-Relief patch_relief(Patch record, vec2 low, vec2 high) {
-    if (!DISPLACED) return NO_RELIEF;
+// Over the part of a patch whose UVs lie in a box.
+Relief patch_relief(Patch record, UvBox box) {
     Material material = load_material(material_address(record.index));
-    mat4x2 uvs = load_uvs(record.index);
-    // The box of a whole triangle reaches beyond it, and so would its corner at (1, 1).
-    vec2 far = is_triangle(record) && high == vec2(1) && low == vec2(0) ? low : high;
-    vec2 a = to_texels(material, uvs * corner_weights(record, low));
-    vec2 b = to_texels(material, uvs * corner_weights(record, far));
-    vec2 c = to_texels(material, uvs * corner_weights(record, vec2(low.x, high.y)));
-    vec2 d = to_texels(material, uvs * corner_weights(record, vec2(high.x, low.y)));
-    return relief_within(material, min(min(a, b), min(c, d)), max(max(a, b), max(c, d)));
+    vec2 first = to_texels(material, box.low);
+    vec2 second = to_texels(material, box.high);
+    return relief_within(material, min(first, second), max(first, second));
 }
+
+Relief whole_relief(Patch record) { return DISPLACED ? patch_relief(record, whole_uv_box(record)) : NO_RELIEF; }
 
 #endif

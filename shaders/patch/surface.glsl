@@ -1,6 +1,7 @@
 // The selected model's surface, seen through patches.
 #ifndef PATCH_SURFACE_GLSL
 #define PATCH_SURFACE_GLSL
+#include "patch/attributes.glsl"
 #include "patch/channel.glsl"
 #include "patch/custom.glsl"
 #include "patch/patch.glsl"
@@ -45,7 +46,7 @@ uvec2 step_inwards(Patch record, uvec2 at, bool second, uint steps) {
 }
 
 // With a user's function. If that gives no normal, differences to two more points do.
-SurfacePoint evaluate_custom(Patch record, uvec2 at, uint parameters) {
+SurfacePoint evaluate_custom(Patch record, uvec2 at, Channel shape, uint parameters) {
     // Short enough for the finest wave that the bounds can see, and long enough for f32 to resolve.
     const uint DIFFERENCE_STEPS = 256;
     SurfacePoint result;
@@ -53,8 +54,15 @@ SurfacePoint evaluate_custom(Patch record, uvec2 at, uint parameters) {
     for (uint turn = 0; turn < 3; ++turn) {
         uvec2 point = turn == 0 ? at : step_inwards(record, at, turn == 2, DIFFERENCE_STEPS);
         FacePoint place = face_point(record, point);
-        SurfacePoint base = surface_evaluate(place);
-        SurfacePoint moved = customise(base, place, patch_uv(record, point), parameters);
+        vec2 uv = patch_uv(record, point);
+        SurfacePoint base;
+        // Smooth UVs first, and then the shape.
+        for (uint pass = is_smooth(CHANNEL_UVS) ? 0 : 1; pass < 2; ++pass) {
+            channel = pass == 0 ? smooth_channel(CHANNEL_UVS) : shape;
+            base = surface_evaluate(place);
+            if (pass == 0) uv = base.position.xy;
+        }
+        SurfacePoint moved = customise(base, place, uv, parameters);
         if (turn == 0) result = SurfacePoint(moved.position, unit_or(moved.normal, base.normal));
         if (turn == 0 && moved.normal != vec3(0)) break;
         if (turn == 1) first_tangent = unit_or(moved.position - result.position, vec3(0));
@@ -63,12 +71,18 @@ SurfacePoint evaluate_custom(Patch record, uvec2 at, uint parameters) {
     return result;
 }
 
-// The surface before a height map, at a point that is already warped: now, or as it was in the `previous` frame.
-SurfacePoint evaluate_patch(Patch record, uvec2 at, bool previous) {
-    channel = model.shape;
-    if (previous) channel.points = model.previous_points;
-    if (CUSTOM) return evaluate_custom(record, at, model.parameters + (previous ? CUSTOM_PARAMETERS : 0));
+// One smooth channel, or for ABSENT the shape, as `evaluate_patch` gives it.
+SurfacePoint evaluate_channel(Patch record, uvec2 at, uint which, bool previous) {
+    Channel shape = model.shape;
+    if (previous) shape.points = model.previous_points;
+    if (CUSTOM && which == ABSENT) {
+        return evaluate_custom(record, at, shape, model.parameters + (previous ? CUSTOM_PARAMETERS : 0));
+    }
+    channel = which == ABSENT ? shape : smooth_channel(which);
     return surface_evaluate(face_point(record, at));
 }
+
+// The surface before a height map, at a point that is already warped: now, or as it was in the `previous` frame.
+SurfacePoint evaluate_patch(Patch record, uvec2 at, bool previous) { return evaluate_channel(record, at, ABSENT, previous); }
 
 #endif

@@ -2,7 +2,7 @@
 // three macros first.
 #ifndef EMIT_GLSL
 #define EMIT_GLSL
-#include "common/pipeline.glsl"
+#include "common/attributes.glsl"
 #include "shading/identity.glsl"
 #include "shading/view.glsl"
 
@@ -20,13 +20,19 @@ layout(location = 3) flat out uvec4 out_indices EMITTED_ARRAY;
 layout(location = 4) flat out uvec4 out_details EMITTED_ARRAY;
 layout(location = 5) out vec3 out_motion EMITTED_ARRAY;
 layout(location = 6) out vec3 out_towards_eye EMITTED_ARRAY;
+layout(location = 7) out vec4 out_tangent EMITTED_ARRAY;
+layout(location = 8) out vec2 out_second_uv EMITTED_ARRAY;
+layout(location = 9) out vec4 out_color EMITTED_ARRAY;
 
-void emit(vec3 position, vec3 normal, vec2 uv, vec3 motion) {
+void emit(vec3 position, vec3 normal, vec2 uv, vec3 motion, Attributes attributes) {
     EMITTED_POSITION = view.clip_from_world * vec4(position, 1);
     out_position EMITTED_INDEX = position;
     out_normal EMITTED_INDEX = normal;
     out_uv EMITTED_INDEX = uv;
     if (MOTION) out_motion EMITTED_INDEX = motion;
+    if (HAS_TANGENTS) out_tangent EMITTED_INDEX = attributes.tangent;
+    if (HAS_SECOND_UVS) out_second_uv EMITTED_INDEX = attributes.second_uv;
+    if (HAS_COLORS) out_color EMITTED_INDEX = attributes.color;
     // A shader has one block of push constants, and a host's fragment shader may want that for itself.
     if (HOST_FRAGMENT) out_towards_eye EMITTED_INDEX = view.eye.xyz - position * view.eye.w;
 }

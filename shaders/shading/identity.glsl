@@ -5,7 +5,7 @@
 struct Identity {
     uint face;
     uint instance_number;
-    uint material_index;
+    uint finish_address;
     uint user_data;
     uint model_id;
     uint material_address;
@@ -15,7 +15,7 @@ struct Identity {
 
 // It travels in two flat varyings.
 uvec4 pack_indices(Identity identity) {
-    return uvec4(identity.face, identity.instance_number, identity.material_index, identity.user_data);
+    return uvec4(identity.face, identity.instance_number, identity.finish_address, identity.user_data);
 }
 
 uvec4 pack_details(Identity identity) {

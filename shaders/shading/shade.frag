@@ -1,5 +1,5 @@
 // The built-in shadings, which work in linear RGB.
-#include "shading/surface.glsl"
+#include "shading/finish.glsl"
 #include "shading/view.glsl"
 
 layout(location = 0) out vec4 color;
@@ -56,12 +56,25 @@ float zebra(vec3 normal, vec3 sight) {
     return clamp(0.5 + wave / (fwidth(wave) + 1e-4), 0.02, 0.9);
 }
 
+// Sixteen squares along each side of the unit square. They turn red as u grows and green as v does, which shows each
+// island's place and direction. The pattern is averaged over the pixel, so it fades to its mean and does not shimmer.
+vec3 checker(vec2 uv) {
+    vec2 at = 16 * uv;
+    vec2 width = fwidth(at) + 1e-3;
+    // The integral of a square wave is a triangle wave.
+    vec2 waves = 2 * (abs(fract((at - width / 2) / 2) - 0.5) - abs(fract((at + width / 2) / 2) - 0.5)) / width;
+    vec3 tint = vec3(0.25 + 0.7 * fract(uv), 0.6);
+    return tint * (0.6 - 0.4 * waves.x * waves.y);
+}
+
 vec3 shade() {
     if (LINES) return vec3(0.008, 0.01, 0.016);
     if (SHADING == SHADING_MASK) return vec3(1);
     // These show the tessellation, which a height map's fine detail would hide.
     bool shows_tiles = SHADING == SHADING_LEVELS || SHADING == SHADING_PATCHES || SHADING == SHADING_ORDER;
+    bool shows_materials = SHADING == SHADING_LIT || SHADING == SHADING_WIREFRAME || SHADING == SHADING_NORMALS;
     vec3 outward = shows_tiles ? smooth_normal() : shading_normal();
+    if (shows_materials) outward = mapped_normal(outward);
     // The stored bytes are to be the usual normal map.
     if (SHADING == SHADING_NORMALS) return from_srgb(outward / 2 + 0.5);
 
@@ -80,10 +93,11 @@ vec3 shade() {
         vec3 scattered = fract((identity.diagnostic + identity.instance_number) * vec3(0.8192, 0.671, 0.5497));
         return (0.08 + 0.8 * scattered) * plain;
     }
-    return studio(base_color(), normal, sight);
+    return studio(SHADING == SHADING_CHECKER ? checker(in_uv) : base_color().rgb, normal, sight);
 }
 
 void main() {
     vec3 linear = shade();
+    if (is_dropped()) discard;
     color = vec4(ENCODES_SRGB && SHADING != SHADING_MASK ? to_srgb(linear) : linear, 1);
 }

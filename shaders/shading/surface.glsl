@@ -14,8 +14,6 @@ layout(location = 4) flat in uvec4 in_details;
 layout(location = 5) in vec3 in_motion;
 layout(location = 6) in vec3 in_towards_eye;
 
-layout(set = 0, binding = BINDING_COLORS) uniform sampler2DArray color_maps;
-
 Identity fragment_identity() { return unpack_identity(in_indices, in_details); }
 
 vec3 smooth_normal() { return unit_or(in_normal, vec3(0, 0, 1)); }
@@ -35,14 +33,6 @@ vec3 shading_normal() {
     vec2 gradient = displacement_gradient(load_material(identity.material_address), in_uv, footprint);
     vec3 slope = (dot(gradient, uv_x) * first + dot(gradient, uv_y) * second) * identity.scale;
     return abs(area) > 1e-30 ? unit_or(normal - slope / area, normal) : normal;
-}
-
-// Linear RGB: the material's colour times its texture.
-vec3 base_color() {
-    if (!IDENTIFIED) return frame.base_color.rgb;
-    Material material = load_material(fragment_identity().material_address);
-    vec3 texel = TEXTURED ? texture(color_maps, vec3(in_uv.x, 1 - in_uv.y, material.color_layer)).rgb : vec3(1);
-    return material.base_color * ((material.flags & MATERIAL_TEXTURED) != 0 ? texel : vec3(1));
 }
 
 #endif

@@ -25,7 +25,7 @@ void main() {
     bool counts_face = false;
     for (bool more = true; more; --tested) {
         Patch record = load_patch(tested);
-        Relief relief = patch_relief(record, vec2(0), vec2(1));
+        Relief relief = whole_relief(record);
         bool visible = !is_culled(record, patch_sphere(record, relief), relief);
         if (tested == own) culled = !visible;
         counts_face = tested == own ? visible : !visible;

@@ -50,7 +50,7 @@ bool is_culled_by(uint camera, Patch record, vec4 sphere, Relief relief) {
     if (is_outside(camera, drawn_sphere(record, sphere))) return true;
     // Slopes in a height map can turn any face towards the eye.
     bool level = !DISPLACED || !has(record, PATCH_SEAM) && relief.offsets.x == relief.offsets.y;
-    return frame.cull == CULL_BACK && level && faces_away(camera, record);
+    return frame.cull == CULL_BACK && level && faces_away(camera, record) && !has_finish(record, FINISH_DOUBLE_SIDED);
 }
 
 bool is_culled(Patch record, vec4 sphere, Relief relief) {

@@ -1,6 +1,7 @@
 // Tells a fragment which tile its triangle came from.
 #ifndef TESSELLATOR_IDENTITY_GLSL
 #define TESSELLATOR_IDENTITY_GLSL
+#include "patch/attributes.glsl"
 #include "shading/identity.glsl"
 #include "tessellator/tile.glsl"
 
@@ -17,7 +18,7 @@ float diagnostic_of(uint place, Tile tile, Patch record) {
 Identity identify(uint place) {
     Tile tile = load_tile(place);
     Patch record = select_item(tile.item);
-    return Identity(source_face(record.index), instance.number, material_index(record.index), instance.user_data,
+    return Identity(source_face(record.index), instance.number, finish_address(record.index), instance.user_data,
                     model.id, material_address(record.index), abs(instance.volume), diagnostic_of(place, tile, record));
 }
 

@@ -2,6 +2,7 @@
 #ifndef SPAN_GLSL
 #define SPAN_GLSL
 #include "metric/selected.glsl"
+#include "patch/sample.glsl"
 #include "patch/warp.glsl"
 #include "tessellator/sight.glsl"
 
@@ -23,7 +24,11 @@ float radius_for(Patch record, vec2 reach) {
 
 // A box of the warped domain, and a point of it on the displaced surface.
 Region region_round(Patch record, vec2 low, vec2 high, vec2 centre, vec3 position) {
-    Relief relief = patch_relief(record, low, high);
+    Relief relief = NO_RELIEF;
+    if (DISPLACED) {
+        vec2 uv = surface_uv(record, to_fixed(record, centre), displacement_uv_set(record));
+        relief = patch_relief(record, uv_box(record, low, high, centre, uv));
+    }
     float radius = radius_for(record, max(high - centre, centre - low));
     vec4 ends = vec4(equal(vec4(low, high), vec4(0, 0, 1, 1)));
     uint corners = uint(dot(ends.xzzx * ends.yyww, is_triangle(record) ? vec4(1, 2, 0, 4) : vec4(1, 2, 4, 8)));
@@ -31,7 +36,7 @@ Region region_round(Patch record, vec2 low, vec2 high, vec2 centre, vec3 positio
 }
 
 Region whole_region(Patch record) {
-    Relief relief = patch_relief(record, vec2(0), vec2(1));
+    Relief relief = whole_relief(record);
     return Region(patch_sphere(record, relief), relief, 15);
 }
 
@@ -58,7 +63,9 @@ float unsampled_bend(Patch record, Region region, float edge_rate) {
 float texels_along(Patch record, vec2 step) {
     // With a displacement, a warp leaves at least two thirds of the vertices evenly spread.
     const float WARPED_STRETCH = 1.5;
-    mat4x2 uvs = load_uvs(record.index);
+    UvBounds bounds = load_uv_bounds(record);
+    mat4x2 uvs = bounds.corners;
+    step *= bounds.stretch;
     vec2 size = vec2(load_material(material_address(record.index)).map_size);
     vec2 bottom = (uvs[1] - uvs[0]) * size;
     float along_u = max(length(bottom), length((uvs[2] - uvs[3]) * size));

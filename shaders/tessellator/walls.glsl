@@ -28,7 +28,7 @@ bool is_wall_culled(Patch wall) {
     vec4 sphere;
     for (uint i = 0; i < 3; ++i) {
         Patch record = load_patch(joined[i]);
-        vec4 own = patch_sphere(record, patch_relief(record, vec2(0), vec2(1)));
+        vec4 own = patch_sphere(record, whole_relief(record));
         sphere = i == 0 ? own : sphere_round(sphere, own);
     }
     bool culled = frame.cull != CULL_NONE;

@@ -30,7 +30,8 @@ pub struct Look {
     pub shading: Shading,
     /// For each pixel.
     pub samples: u32,
-    /// Leaves out the triangles that face away, even from `Mask`. A crack in a solid then shows the background.
+    /// Leaves out the triangles that face away, even from `Mask` and of double-sided materials, and cuts nothing out. A
+    /// crack in a solid then shows the background.
     pub front_only: bool,
 }
 
@@ -233,6 +234,7 @@ impl<'a> Offscreen<'a> {
         };
         let mut desc = self.target.insert(target).pipeline_desc(detail.view.reversed_depth);
         desc.fragment = Fragment::BuiltIn(look.shading);
+        desc.is_solid = look.front_only;
         if look.front_only || (detail.cull == Cull::Back && !mask) {
             desc.cull_mode = vk::CullModeFlags::BACK;
         }
@@ -273,6 +275,7 @@ impl<'a> Offscreen<'a> {
             }
             export::append(&self.queue, batch, frame.origin, &mut mesh)?;
         }
+        export::finish(&mut mesh);
         Ok(mesh)
     }
 }

@@ -83,7 +83,12 @@ impl Target {
         }
         let image = |name, format, samples, usage| {
             let samples = vk::SampleCountFlags::from_raw(samples);
-            Image::new(gpu, name, ImageShape { format, size, layers: None, levels: 1, samples }, usage)
+            Image::new(
+                gpu,
+                name,
+                ImageShape { format, second_format: None, size, layers: None, levels: 1, samples },
+                usage,
+            )
         };
         let mut images = vec![image("vktess depth", DEPTH, samples, Usage::DEPTH_STENCIL_ATTACHMENT)?];
         if samples > 1 {

@@ -1,18 +1,13 @@
-//! A model's materials as the shaders want them: one record each, their heights, and their textures gathered into an array.
+//! A model's displacements as the shaders want them: one record for each material, and their heights.
 
 use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable};
-use glam::{Vec3, Vec4};
 
 use super::relief::relief_of;
-use crate::constants::{MATERIAL_CLAMP, MATERIAL_CUBIC, MATERIAL_TEXELS, MATERIAL_TEXTURED};
+use crate::constants::{MATERIAL_CLAMP, MATERIAL_CUBIC, MATERIAL_TEXELS};
 use crate::error::{Error, Result};
-use crate::mesh::{Displacement, Filter, HeightMap, Mesh, Texture, Wrap};
-
-const CLAY: Vec3 = Vec3::new(0.74, 0.5, 0.36);
-/// The layers of an array share one size, which is halved until they hold no more texels than this.
-const MOST_COLOR_TEXELS: u64 = 1 << 26;
+use crate::mesh::{Displacement, Filter, HeightMap, Mesh, Wrap};
 
 /// An image, row by row.
 #[derive(Clone, Debug)]
@@ -48,8 +43,8 @@ pub(crate) fn mip_chain<T: Copy>(finest: Level<T>, mean: impl Fn([T; 4]) -> T) -
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct MaterialRecord {
-    pub base_color: Vec3,
     pub flags: u32,
+    spare: [u32; 3],
     map_size: [u32; 2],
     heights: u32,
     relief: u32,
@@ -58,29 +53,21 @@ pub(crate) struct MaterialRecord {
     lowest: f32,
     range: f32,
     levels: u32,
-    color_layer: u32,
-    padding: [u32; 2],
+    padding: [u32; 3],
 }
 
 pub(crate) struct Maps {
     pub records: Vec<MaterialRecord>,
     /// Those that differ in their texels or in how they are read, each with the records that use it.
     displacements: Vec<(Displacement, Vec<usize>)>,
-    pub textures: Vec<Arc<Texture>>,
 }
 
 impl Maps {
     pub fn new(mesh: &Mesh) -> Result<Self> {
         let [low, high] = mesh.bounds();
-        let mut maps = Self { records: Vec::new(), displacements: Vec::new(), textures: Vec::new() };
+        let mut maps = Self { records: Vec::new(), displacements: Vec::new() };
         for (index, material) in mesh.materials.iter().enumerate() {
-            let plain = if material.texture.is_some() { Vec3::ONE } else { CLAY };
-            let base_color = material.base_color.unwrap_or(plain);
-            let mut record = MaterialRecord { base_color, map_size: [1, 1], ..Zeroable::zeroed() };
-            if let Some(texture) = &material.texture {
-                record.flags |= MATERIAL_TEXTURED;
-                record.color_layer = place_of(&mut maps.textures, Arc::clone(texture), Arc::ptr_eq) as u32;
-            }
+            let mut record = MaterialRecord { map_size: [1, 1], ..Zeroable::zeroed() };
             if let Some(displacement) = &material.displacement {
                 record.scale = displacement.scale_for(low.distance(high));
                 if mesh.uvs.is_empty() {
@@ -154,44 +141,6 @@ impl Maps {
         }
         first_record
     }
-
-    /// Of the array of colours. A texture of another size is resampled.
-    pub fn color_size(&self) -> [u32; 2] {
-        let mut size = largest(self.textures.iter().map(|texture| texture.size));
-        while u64::from(size[0] * size[1]) * self.textures.len() as u64 > MOST_COLOR_TEXELS {
-            size = size.map(|side| side.div_ceil(2));
-        }
-        size
-    }
-
-    /// The mip levels of one layer of the colours.
-    pub fn color_levels(&self, layer: usize) -> impl Iterator<Item = Level<[u8; 4]>> {
-        // Squares are near enough to linear light for averaging.
-        let blend = |texels: [[u8; 4]; 4], weights: [f32; 4]| {
-            let squares =
-                texels.iter().zip(weights).map(|(texel, weight)| Vec4::from(texel.map(f32::from)).powf(2.0) * weight);
-            squares.sum::<Vec4>().to_array().map(|square| square.sqrt().round() as u8)
-        };
-        let (texture, size) = (&self.textures[layer], self.color_size());
-        let source = Level { size: texture.size, texels: texture.texels.clone() };
-        let mut sources = mip_chain(source, move |texels| blend(texels, [0.25; 4]));
-        let source = sources.find(|level| level.size[0] < 2 * size[0] && level.size[1] < 2 * size[1]);
-        let source = source.expect("the last level is one texel");
-        let resampled = |x: u32, y: u32| {
-            let [(x, s), (y, t)] = [(x, 0), (y, 1)].map(|(at, axis)| {
-                let at = ((at as f32 + 0.5) * source.size[axis] as f32 / size[axis] as f32 - 0.5).max(0.0);
-                (at as u32, at.fract())
-            });
-            let texels = [source.at(x, y), source.at(x + 1, y), source.at(x, y + 1), source.at(x + 1, y + 1)];
-            blend(texels, [(1.0 - s) * (1.0 - t), s * (1.0 - t), (1.0 - s) * t, s * t])
-        };
-        let finest = if source.size == size { source } else { Level::from_fn(size, resampled) };
-        mip_chain(finest, move |texels| blend(texels, [0.25; 4]))
-    }
-}
-
-fn largest(sizes: impl Iterator<Item = [u32; 2]>) -> [u32; 2] {
-    sizes.fold([1, 1], |[width, height], size| [width.max(size[0]), height.max(size[1])])
 }
 
 /// The index of `wanted` in a list without repeats, to which it is added if it is new.

@@ -2,14 +2,17 @@
 //! bounds of a height map. The shaders are in `shaders/patch/`.
 #![forbid(unsafe_code)]
 
+mod finish;
 mod jumps;
 mod maps;
 mod relief;
 mod table;
 #[cfg(test)]
 mod tests;
+mod textures;
 mod walls;
 
+pub(crate) use finish::Finishes;
 pub(crate) use maps::{Level, Maps};
 pub(crate) use table::PatchTable;
 pub use table::Sectors;

@@ -30,7 +30,8 @@ impl Compiler {
     /// with `pipelines`. After it neither `tessellate` nor a draw compiles anything for that model.
     ///
     /// Of `detail`, only the metric, the splats and whether there are other views matter. The pipelines also serve every
-    /// geometry of the same kind of surface that is alike in having textures, displacement and semi-sharp creases.
+    /// geometry of the same kind of surface that is alike in what its materials and its corners have, and in
+    /// having semi-sharp creases.
     pub fn warm_up(
         &self,
         geometry: &Geometry,
@@ -52,7 +53,7 @@ impl Compiler {
                         kernels,
                         &job,
                         draw.program,
-                        Dress { has_one_color, textured: traits.textured, lines },
+                        Dress { has_one_color, finishes: traits.finishes, lines },
                     )?;
                 }
             }

@@ -34,6 +34,7 @@ fn link(code: &[u32], sets: usize, constants: Constants) -> Result<Vec<u32>, Fau
     let outputs: Vec<_> = guest.variables().into_iter().filter(|variable| variable.is_output()).collect();
     outputs.iter().try_for_each(|output| guest.make_private(output.id))?;
 
+    let built_ins: Vec<_> = guest.variables().into_iter().filter(|variable| variable.built_in.is_some()).collect();
     let mut wires = Vec::new();
     for variable in host.variables() {
         if variable.is_push_constant() {
@@ -45,6 +46,11 @@ fn link(code: &[u32], sets: usize, constants: Constants) -> Result<Vec<u32>, Fau
                 return Err(format!("uses descriptor set {set}, which is not among the pipeline's `set_layouts`"));
             }
             _ => {}
+        }
+        // A shader may declare a built-in only once, so ours reads the host's.
+        if let Some(own) = built_ins.iter().find(|own| own.built_in == variable.built_in) {
+            guest.make_private(own.id)?;
+            wires.push(Wire { location: 0, guest: own.id, host: variable.id, into_guest: true });
         }
         let Some(location) = variable.location.filter(|_| variable.is_input()) else { continue };
         let source = outputs.iter().find(|output| output.location == Some(location));

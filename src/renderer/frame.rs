@@ -35,6 +35,18 @@ pub struct TriangleBuffers {
     /// With the option `keep_identities`, and otherwise null. `R32G32B32A32_UINT`: the face in your mesh, the instance's
     /// number among the model's, its `user_data`, and the model's [`id`](Model::id). A triangle's vertices all agree.
     pub identities: vk::Buffer,
+    /// What not every model's vertices have, `attribute_stride` bytes apart at the three offsets below. It is null if they
+    /// have none of it.
+    pub attributes: vk::Buffer,
+    /// 8 bytes for each attribute that is there.
+    pub attribute_stride: u32,
+    /// With a normal map or the option `tangents`. `R16G16B16A16_SNORM`: the unit tangent in which u grows, before
+    /// displacement, and the sign that turns normal × tangent the way in which v grows.
+    pub tangent_offset: Option<u32>,
+    /// If the mesh has a second UV set. `R32G32_SFLOAT`.
+    pub second_uv_offset: Option<u32>,
+    /// If the mesh has colours. `R16G16B16A16_SFLOAT`: linear RGB and alpha.
+    pub color_offset: Option<u32>,
     /// Three `u32` for each triangle, counter-clockwise seen from outside.
     pub indices: vk::Buffer,
     /// Holds the counts, in the two forms below.
@@ -88,11 +100,12 @@ pub(super) struct RecordedModel {
     pub own_budget: Option<(u32, u64)>,
 }
 
-/// Consecutive models that have the same textures, or none. One draw takes them all.
+/// Consecutive models that have the same textures or none, and the same kinds of finish. One draw takes them all.
 pub(super) struct Run {
     pub range: u32,
     pub set: Arc<BindingSet>,
-    pub textured: bool,
+    /// The `FINISH_…` flags of each of them.
+    pub finishes: u32,
 }
 
 /// A range to draw, and the run that it lies in.
@@ -194,9 +207,9 @@ impl<'a> Frame<'a> {
         // Every pipeline is found before anything is recorded, so that a failure leaves the command buffer as it was.
         let mut calls = Vec::new();
         for lines in family.line_passes() {
-            for alike in selected.chunk_by(|a, b| a.batch.id == b.batch.id && a.run.textured == b.run.textured) {
+            for alike in selected.chunk_by(|a, b| a.batch.id == b.batch.id && a.run.finishes == b.run.finishes) {
                 let Selected { batch, run, .. } = alike[0];
-                let dress = Dress { has_one_color: batch.has_one_color, textured: run.textured, lines };
+                let dress = Dress { has_one_color: batch.has_one_color, finishes: run.finishes, lines };
                 for draws in batch.job.draws().chunk_by(|a, b| std::ptr::eq(a.program, b.program)) {
                     if let Some(handle) = family.variant(compiler.kernels(), &batch.job, draws[0].program, dress)? {
                         calls.push((handle, draws.to_vec(), alike));
@@ -242,6 +255,11 @@ impl<'a> Frame<'a> {
             uvs: handle(BINDING_UVS),
             motions: handle(BINDING_MOTIONS),
             identities: handle(BINDING_IDENTITIES),
+            attributes: handle(BINDING_ATTRIBUTES),
+            attribute_stride: batch.job.recipe.attribute_stride(),
+            tangent_offset: batch.job.recipe.attribute_offset(ATTRIBUTE_TANGENT),
+            second_uv_offset: batch.job.recipe.attribute_offset(ATTRIBUTE_SECOND_UV),
+            color_offset: batch.job.recipe.attribute_offset(ATTRIBUTE_COLOR),
             indices: handle(BINDING_INDICES),
             counts: handle(BINDING_STATE),
             draw_offset: offset_of!(State, buffer_draw) as u64,

@@ -4,17 +4,20 @@ use ash::vk;
 
 use super::custom;
 use super::shading::Shading;
+use crate::constants::*;
 use crate::error::{Error, Result};
 use crate::shaders;
 use crate::surface::SurfaceKind;
 use crate::tessellator::{Constants, Job, Kernels, PipelineCache, Program, Shape, check_limits};
 use crate::vk::{GraphicsState, Owned, Stage, Target};
 
+const BOTH_SIDEDNESSES: u32 = FINISH_SINGLE_SIDED | FINISH_DOUBLE_SIDED;
+
 /// What colours the triangles.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Fragment {
-    /// Nothing: only depth is written.
+    /// Nothing: only depth is written, except where a material cuts the surface out.
     DepthOnly,
     /// One of ours, into the first colour attachment. It writes linear RGB, except to the 8-bit `UNORM` formats of
     /// swapchains, which get sRGB.
@@ -43,7 +46,7 @@ pub struct PipelineDesc {
     /// The winding of a surface's outside in the framebuffer. It is counter-clockwise if a right-handed world appears
     /// upright and not mirrored. Mirrored instances are already turned right side out.
     pub front_face: vk::FrontFace,
-    /// What the rasteriser drops.
+    /// What the rasteriser drops. `FRONT` and `BACK` spare the faces of a double-sided material.
     pub cull_mode: vk::CullModeFlags,
     /// The constant and the slope factor, as for a shadow map.
     pub depth_bias: Option<[f32; 2]>,
@@ -53,6 +56,8 @@ pub struct PipelineDesc {
     pub set_layouts: Vec<vk::DescriptorSetLayout>,
     /// Draws the edges of the triangles on top. It needs `fillModeNonSolid`.
     pub wireframe: bool,
+    /// No material is cut out or double-sided, so that whatever shows through a solid is a crack.
+    pub(crate) is_solid: bool,
 }
 
 impl PipelineDesc {
@@ -72,6 +77,7 @@ impl PipelineDesc {
             fragment: if color_formats.is_empty() { Fragment::DepthOnly } else { Fragment::BuiltIn(Shading::Lit) },
             set_layouts: Vec::new(),
             wireframe: false,
+            is_solid: false,
         }
     }
 }
@@ -95,7 +101,8 @@ impl Pipeline {
 pub(super) struct Dress {
     /// All faces have the base colour of the frame's block.
     pub has_one_color: bool,
-    pub textured: bool,
+    /// The `FINISH_…` flags that any of its materials has.
+    pub finishes: u32,
     /// It makes the lines of a wireframe.
     pub lines: bool,
 }
@@ -145,6 +152,18 @@ impl PipelineFamily {
         [false].into_iter().chain(self.has_lines().then_some(true))
     }
 
+    /// Without the flags that make no difference to this description, so that they make no other pipeline.
+    fn finishes_in_effect(&self, mut finishes: u32) -> u32 {
+        if self.desc.is_solid {
+            finishes &= !(FINISH_CUT_OUT | FINISH_DOUBLE_SIDED);
+        }
+        let culls_one_side = matches!(self.desc.cull_mode, vk::CullModeFlags::FRONT | vk::CullModeFlags::BACK);
+        if !culls_one_side || finishes & FINISH_DOUBLE_SIDED == 0 {
+            finishes &= !BOTH_SIDEDNESSES;
+        }
+        finishes
+    }
+
     /// `None` if the program draws nothing in that dress: points have no edges.
     pub fn variant(
         &self,
@@ -156,21 +175,25 @@ impl PipelineFamily {
         if dress.lines && program.topology == vk::PrimitiveTopology::POINT_LIST {
             return Ok(None);
         }
+        let finishes = self.finishes_in_effect(dress.finishes);
+        let is_mixed = finishes & BOTH_SIDEDNESSES == BOTH_SIDEDNESSES;
+        let is_mapped = finishes & (FINISH_TEXTURED | FINISH_NORMAL_MAPPED) != 0;
         let (shading, identified) = match self.desc.fragment {
             _ if dress.lines => (Shading::Mask, false),
             Fragment::BuiltIn(Shading::Mask) | Fragment::DepthOnly => (Shading::Mask, false),
             Fragment::BuiltIn(shading @ (Shading::Levels | Shading::Patches | Shading::Order | Shading::Curvature)) => {
                 (shading, true)
             }
-            Fragment::BuiltIn(shading) => (shading, !dress.has_one_color || dress.textured || job.recipe.displaced),
+            Fragment::BuiltIn(shading) => (shading, !dress.has_one_color || is_mapped || job.recipe.displaced),
             Fragment::Custom(_) => (Shading::Lit, true),
         };
         let plain_bytes =
             matches!(self.desc.color_formats[..], [vk::Format::R8G8B8A8_UNORM | vk::Format::B8G8R8A8_UNORM, ..]);
         let constants = Constants {
             shading: shading as u32,
-            identified: identified.into(),
-            textured: dress.textured.into(),
+            identified: (identified || is_mixed || finishes & FINISH_CUT_OUT != 0).into(),
+            finishes,
+            dropped_faces: if is_mixed { self.desc.cull_mode.as_raw() } else { 0 },
             lines: dress.lines.into(),
             encodes_srgb: plain_bytes.into(),
             host_fragment: (matches!(self.desc.fragment, Fragment::Custom(_)) && !dress.lines).into(),
@@ -199,7 +222,10 @@ impl PipelineFamily {
         let mut stages: Vec<_> =
             code.iter().map(|(kind, code)| Stage { kind: *kind, code, constants: constants.words() }).collect();
         let (fragment, written_colors) = match &desc.fragment {
-            Fragment::DepthOnly => (None, 0),
+            Fragment::DepthOnly => {
+                let drops = constants.finishes & FINISH_CUT_OUT != 0 || constants.dropped_faces != 0;
+                (drops.then(|| (shaders::SHADING_DEPTH_FRAG.code(SurfaceKind::Auto), constants.words())), 0)
+            }
             Fragment::Custom(code) if !lines => {
                 let code = custom::fragment_code(code, desc.set_layouts.len(), constants)?;
                 (Some((code, &[][..])), desc.color_formats.len())
@@ -215,7 +241,11 @@ impl PipelineFamily {
         let bias = desc.depth_bias.or(step_back);
         let rasterization = vk::PipelineRasterizationStateCreateInfo::default()
             .polygon_mode(if lines { vk::PolygonMode::LINE } else { vk::PolygonMode::FILL })
-            .cull_mode(desc.cull_mode)
+            .cull_mode(if constants.finishes & FINISH_DOUBLE_SIDED != 0 {
+                vk::CullModeFlags::NONE
+            } else {
+                desc.cull_mode
+            })
             .front_face(desc.front_face)
             .depth_bias_enable(bias.is_some())
             .depth_bias_constant_factor(bias.unwrap_or_default()[0])

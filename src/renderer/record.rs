@@ -43,6 +43,7 @@ struct Entry {
     batch: u32,
     /// The address of their geometry, or `None` for no textures.
     textures: Option<u32>,
+    finishes: u32,
     model: Model,
     instance: u32,
 }
@@ -176,10 +177,11 @@ impl Recorder {
                 Placed::new(relative(instance.transform), previous, instance.tolerance_scale, instance.user_data);
             self.placed.push(placed.ok_or_else(|| invalid("the transform is not finite"))?);
             if geometry.traits.patches > 0 {
-                let textures = geometry.traits.textured.then_some(geometry.texels.start);
+                let textures = geometry.traits.is_textured().then_some(geometry.texels.start);
                 self.entries.push(Entry {
                     batch: resident.batch,
                     textures,
+                    finishes: geometry.traits.finishes,
                     model: instance.model,
                     instance: index as u32,
                 });
@@ -296,7 +298,7 @@ impl Drafter<'_> {
         let mut runs = Vec::new();
         // The colour of all models, for as long as they have only one.
         let mut base_color = models.get(entries[0].model)?.pose.geometry.traits.base_color;
-        for run in entries.chunk_by(|a, b| a.textures == b.textures) {
+        for run in entries.chunk_by(|a, b| (a.textures, a.finishes) == (b.textures, b.finishes)) {
             let first = recorded_models.len() as u32;
             for instances in run.chunk_by(|a, b| a.model == b.model) {
                 recorded_models.push(self.add_model(models, instances, runs.len() as u32)?);
@@ -305,7 +307,7 @@ impl Drafter<'_> {
             }
             let colors = models.get(run[0].model)?.pose.geometry.colors.get().cloned();
             self.draft.texture_bytes += colors.as_ref().map_or(0, |(_, bytes)| *bytes);
-            runs.push((first..=recorded_models.len() as u32 - 1, colors.map(|(image, _)| image)));
+            runs.push((first..=recorded_models.len() as u32 - 1, colors.map(|(image, _)| image), run[0].finishes));
         }
 
         let budget = models.budget_for(&models.batches[&id].batch.claim);
@@ -313,9 +315,9 @@ impl Drafter<'_> {
         let store = &models.stores[&entry.store].store;
         let batch = &mut entry.batch;
         batch.follow(&models.kernels, store)?;
-        let runs = runs.into_iter().map(|(members, colors)| {
+        let runs = runs.into_iter().map(|(members, colors, finishes)| {
             let range = self.inputs.add_run(*members.start(), *members.end());
-            Ok(Run { range, set: batch.set(&models.kernels, store, colors.as_ref())?, textured: colors.is_some() })
+            Ok(Run { range, set: batch.set(&models.kernels, store, colors.as_ref())?, finishes })
         });
         let runs = runs.collect::<Result<Vec<_>>>()?;
 
@@ -351,8 +353,14 @@ impl Drafter<'_> {
         let is_stale = pose.state.new_points.is_some() || pose.state.measured != Some(warped);
         if is_stale {
             self.draft.changes.poses.push((model, pose.state.clone()));
+            let is_first = !pose.state.is_built;
             if let Some(source) = pose.advance(batch.recipe.motion) {
-                pose_changes.push(PoseChange { geometry: Arc::clone(&pose.geometry), points: pose.points(), source });
+                pose_changes.push(PoseChange {
+                    geometry: Arc::clone(&pose.geometry),
+                    points: pose.points(),
+                    source,
+                    is_first,
+                });
             }
             previous_points = if batch.recipe.motion { previous_points } else { pose.points() };
             previous_parameters = pose.state.drawn_parameters.replace(Arc::clone(&pose.parameters));

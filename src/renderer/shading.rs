@@ -23,5 +23,7 @@ named_enum! {
         Zebra = "zebra",
         /// White.
         Mask = "mask",
+        /// A checkerboard in the first UV set, which turns red as u grows and green as v does.
+        Checker = "checker",
     }
 }

@@ -7,8 +7,10 @@ use ash::vk;
 use glam::{DVec3, Vec3, Vec4};
 
 use super::Texel;
+use super::attributes::{self, Attributes, Patches};
+use crate::constants::*;
 use crate::error::Result;
-use crate::patch::{Level, Maps, PatchTable, Sectors};
+use crate::patch::{Finishes, Level, Maps, PatchTable, Sectors};
 use crate::surface::{Surface, SurfaceKind};
 use crate::vk::ImageShape;
 
@@ -18,6 +20,8 @@ pub struct Geometry {
     /// Its range of the geometry pool.
     pub(super) texels: Vec<Texel>,
     pub(super) colors: Option<ColorMaps>,
+    /// The control points of each smooth channel.
+    pub(super) channel_points: Vec<Vec<Vec4>>,
     pub(crate) traits: Arc<Traits>,
 }
 
@@ -41,7 +45,9 @@ pub(crate) struct Traits {
     pub largest_offset: f32,
     /// Of its only material. With several, a fragment has to look its own up.
     pub base_color: Option<Vec3>,
-    pub textured: bool,
+    /// The `FINISH_…` flags that any of its materials has.
+    pub finishes: u32,
+    pub attributes: Attributes,
     pub displaced: bool,
     /// Some displacement is filtered with a cubic.
     pub cubic: bool,
@@ -49,6 +55,18 @@ pub(crate) struct Traits {
     pub has_features: bool,
     pub terrain: bool,
     pub parts: Parts,
+}
+
+impl Traits {
+    /// Whether it has an image array.
+    pub fn is_textured(&self) -> bool {
+        self.finishes & (FINISH_TEXTURED | FINISH_NORMAL_MAPPED) != 0
+    }
+
+    /// Whether a pose keeps the bounds of smooth UVs after those of its shape.
+    pub fn has_uv_bounds(&self) -> bool {
+        self.displaced && self.attributes.smooth_bits & (1 << CHANNEL_UVS | 1 << CHANNEL_SECOND_UVS) != 0
+    }
 }
 
 /// Where each part starts among a geometry's texels.
@@ -60,11 +78,13 @@ pub(crate) struct Parts {
     pub links: u32,
     pub uvs: u32,
     pub materials: u32,
+    pub finishes: u32,
 }
 
 /// The layers of an image array, each with all its mip levels.
 pub(crate) struct ColorMaps {
     pub(super) layers: Vec<Vec<Level<[u8; 4]>>>,
+    has_normal_maps: bool,
 }
 
 impl ColorMaps {
@@ -74,12 +94,14 @@ impl ColorMaps {
 
     /// One white texel, for the descriptor of models without a texture.
     pub fn blank() -> Self {
-        Self { layers: vec![vec![Level { size: [1, 1], texels: vec![[u8::MAX; 4]] }]] }
+        Self { layers: vec![vec![Level { size: [1, 1], texels: vec![[u8::MAX; 4]] }]], has_normal_maps: false }
     }
 
     pub fn shape(&self) -> ImageShape {
         let levels = &self.layers[0];
-        ImageShape::array(vk::Format::R8G8B8A8_SRGB, levels[0].size, self.layers.len(), levels.len() as u32)
+        let shape =
+            ImageShape::array(vk::Format::R8G8B8A8_SRGB, levels[0].size, self.layers.len(), levels.len() as u32);
+        ImageShape { second_format: self.has_normal_maps.then_some(vk::Format::R8G8B8A8_UNORM), ..shape }
     }
 }
 
@@ -88,6 +110,7 @@ impl Geometry {
     pub(crate) fn build(surface: &Surface, sectors: Sectors, is_custom: bool) -> Result<Self> {
         let Surface { kind, mesh, tables, .. } = surface;
         let mut maps = Maps::new(mesh)?;
+        let finishes = Finishes::new(mesh)?;
         let table = PatchTable::new(surface, sectors, is_custom);
         let mut texels = Vec::new();
         let parts = Parts {
@@ -97,8 +120,11 @@ impl Geometry {
             links: append(&mut texels, bytemuck::cast_slice(&table.links)),
             uvs: append(&mut texels, bytemuck::cast_slice(&table.uvs)),
             materials: maps.append_to(&mut texels) as u32,
+            finishes: append(&mut texels, finishes.texels.as_flattened()),
         };
-        let layers: Vec<_> = (0..maps.textures.len()).map(|layer| maps.color_levels(layer).collect()).collect();
+        let patches = Patches { table: &table, sectors };
+        let (attributes, channel_points) =
+            attributes::Builder::build(surface, patches, [parts.tables, parts.corners], &mut texels);
 
         let [low, high] = mesh.bounds();
         let origin = origin_of(low, high);
@@ -114,15 +140,18 @@ impl Geometry {
             origin,
             radius: (low.distance(high) as f32 / 2.0).max(f32::MIN_POSITIVE),
             largest_offset: maps.largest_offset(),
-            base_color: (maps.records.len() == 1).then(|| maps.records[0].base_color),
-            textured: !layers.is_empty(),
+            base_color: finishes.base_color,
+            finishes: finishes.flags,
+            attributes,
             displaced: maps.is_displaced(),
             cubic: maps.is_cubic(),
             has_features: table.has_features(),
             terrain: mesh.is_terrain,
             parts,
         };
-        Ok(Self { texels, colors: traits.textured.then_some(ColorMaps { layers }), traits: Arc::new(traits) })
+        let has_normal_maps = finishes.flags & FINISH_NORMAL_MAPPED != 0;
+        let colors = traits.is_textured().then(|| ColorMaps { layers: finishes.textures.layers(), has_normal_maps });
+        Ok(Self { texels, colors, channel_points, traits: Arc::new(traits) })
     }
 }
 
@@ -134,7 +163,7 @@ impl fmt::Debug for Geometry {
 }
 
 /// Appends words in whole texels, and returns the index of the first.
-fn append(texels: &mut Vec<Texel>, words: &[u32]) -> u32 {
+pub(super) fn append(texels: &mut Vec<Texel>, words: &[u32]) -> u32 {
     let first = texels.len();
     texels.resize(first + words.len().div_ceil(4), [0; 4]);
     texels[first..].as_flattened_mut()[..words.len()].copy_from_slice(words);

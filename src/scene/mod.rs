@@ -2,12 +2,13 @@
 //!
 //! | Thing | Holds | Changes | Shared by |
 //! |---|---|---|---|
-//! | [`Geometry`] | a surface's tables, patches, materials and maps | never | poses |
+//! | [`Geometry`] | a surface's tables, patches, materials, maps, UVs and colours | never | poses |
 //! | [`Pose`] | control points, and the patch points, warps and bounds that follow from them | with its points | instances |
 //! | [`Store`] | the pools in which both are ranges | as models come and go | all models of one kind of surface |
 //!
 //! Nothing here records a command. Changes wait in a list of [`Transfers`] for the next frame.
 
+mod attributes;
 mod feed;
 mod geometry;
 mod pool;

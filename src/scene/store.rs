@@ -17,6 +17,8 @@ use crate::vk::{Buffer, Gpu, Image};
 pub(crate) struct StoredGeometry {
     pub traits: Arc<Traits>,
     pub texels: Range<u32>,
+    /// Among the points: those of its smooth channels.
+    pub channel_points: Range<u32>,
     /// Its textures and their bytes, once it has been filled, if it has any.
     pub colors: OnceLock<(Arc<Image>, u64)>,
 }
@@ -53,8 +55,17 @@ impl Store {
     pub fn add(&mut self, geometry: &Geometry, motion: bool) -> Result<Pose> {
         let texels = self.geometry.allocate(geometry.texels.len() as u64)?;
         let traits = Arc::clone(&geometry.traits);
-        let stored = StoredGeometry { traits, texels: texels.clone(), colors: OnceLock::new() };
-        self.add_pose(Arc::new(stored), motion).inspect_err(|_| self.geometry.free(texels))
+        let channel_points = self.points.allocate(traits.attributes.point_count);
+        let channel_points = channel_points.inspect_err(|_| self.geometry.free(texels.clone()))?;
+        self.deform_jobs += traits.attributes.deform_jobs();
+        let stored = Arc::new(StoredGeometry { traits, texels, channel_points, colors: OnceLock::new() });
+        self.add_pose(Arc::clone(&stored), motion).inspect_err(|_| self.free_geometry(&stored))
+    }
+
+    fn free_geometry(&mut self, geometry: &StoredGeometry) {
+        self.geometry.free(geometry.texels.clone());
+        self.points.free(geometry.channel_points.clone());
+        self.deform_jobs -= geometry.traits.attributes.deform_jobs();
     }
 
     /// Finds room for a pose, which starts at rest. A failure changes nothing.
@@ -80,7 +91,8 @@ impl Store {
         let Traits { point_count, patches, has_features, .. } = *pose.geometry.traits;
         pose.points[0] = self.points.allocate(point_count.into())?;
         pose.warps = self.warps.allocate(if has_features { patches.into() } else { 0 })?;
-        pose.bounds = self.bounds.allocate(u64::from(patches) * u64::from(BOUNDS_TEXELS))?;
+        let each_patch = BOUNDS_TEXELS + if pose.geometry.traits.has_uv_bounds() { UV_BOUNDS_TEXELS } else { 0 };
+        pose.bounds = self.bounds.allocate(u64::from(patches) * u64::from(each_patch))?;
         if motion { self.keep_past(pose) } else { Ok(()) }
     }
 
@@ -104,7 +116,7 @@ impl Store {
         self.control_points -= pose.geometry.traits.rest_points.len() as u64;
         self.deform_jobs -= pose.geometry.traits.deform_steps.len() as u64;
         if let Some(geometry) = Arc::into_inner(pose.geometry) {
-            self.geometry.free(geometry.texels);
+            self.free_geometry(&geometry);
             // The copy into that range may still be waiting.
             transfers.barrier();
         }
@@ -126,6 +138,10 @@ impl Store {
     ) -> Result<()> {
         let offset = u64::from(room.texels.start) * TEXEL_BYTES;
         transfers.write(gpu, self.geometry.buffer(), offset, bytemuck::cast_slice(&geometry.texels))?;
+        for (channel, points) in room.traits.attributes.smooth.iter().zip(&geometry.channel_points) {
+            let offset = u64::from(room.channel_points.start + channel.first_point) * TEXEL_BYTES;
+            transfers.write(gpu, self.points.buffer(), offset, bytemuck::cast_slice(points))?;
+        }
         if let Some(maps) = &geometry.colors {
             let bytes = Self::color_bytes(gpu, geometry)?;
             let image = transfers.upload_colors(gpu, maps)?;

@@ -75,7 +75,6 @@ pub struct Surface {
     pub(crate) tables: Tables,
     /// One for each UV set of the mesh. Empty if UVs are linear: by the mesh's rule, or since this is no subdivision
     /// surface. If the mesh has only a second set, the first is there but has no values.
-    #[cfg_attr(not(test), allow(dead_code, reason = "the renderer does not read it yet"))]
     pub(crate) smooth_uvs: Vec<Channel>,
 }
 

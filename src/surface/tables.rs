@@ -41,7 +41,6 @@ pub(crate) struct Tables {
 /// One set of smooth UVs, as a surface of the same kind over the same faces. Evaluating it at a face's domain point,
 /// with these in place of the mesh's vertices, corners and tables, gives the UV as the position's x and y.
 #[derive(Clone, Debug, Default)]
-#[cfg_attr(not(test), allow(dead_code, reason = "the renderer does not read it yet"))]
 pub(crate) struct Channel {
     /// The control points, as (u, v, 0).
     pub values: Vec<Vec3>,

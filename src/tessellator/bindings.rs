@@ -22,7 +22,7 @@ fn kind_of(binding: u32) -> Kind {
         BINDING_GEOMETRY | BINDING_INPUTS => Kind::UNIFORM_TEXEL_BUFFER,
         _ if BOTH_WAYS.contains(&binding.wrapping_sub(AS_TEXELS)) => Kind::UNIFORM_TEXEL_BUFFER,
         BINDING_FRAME => Kind::UNIFORM_BUFFER,
-        BINDING_COLORS => Kind::COMBINED_IMAGE_SAMPLER,
+        BINDING_COLORS | BINDING_NORMAL_MAPS => Kind::COMBINED_IMAGE_SAMPLER,
         _ => Kind::STORAGE_BUFFER,
     }
 }
@@ -39,7 +39,7 @@ fn stages_of(binding: u32) -> Stages {
     );
     match binding {
         BINDING_GEOMETRY | BINDING_FRAME => Stages::ALL,
-        BINDING_COLORS => Stages::FRAGMENT,
+        BINDING_COLORS | BINDING_NORMAL_MAPS => Stages::FRAGMENT,
         BINDING_POSITIONS..=BINDING_INDICES => Stages::COMPUTE | Stages::GEOMETRY,
         BINDING_POINTS..=BINDING_BOUNDS | BINDING_FINDER..=BINDING_OUTCOMES => Stages::COMPUTE,
         _ => ALL_BUT_FRAGMENT,
@@ -154,6 +154,7 @@ impl BindingSet {
         let buffer_at = |binding| find(&buffers, binding).unwrap_or(&fixtures.blank_buffer);
         let whole =
             |binding| vk::DescriptorBufferInfo::default().buffer(buffer_at(binding).handle()).range(vk::WHOLE_SIZE);
+        let image = colors.unwrap_or(&fixtures.blank_image);
         let descriptor = |binding: u32| match kind_of(binding) {
             Kind::UNIFORM_TEXEL_BUFFER => {
                 let buffer = buffer_at(if binding < BINDING_POINTS { binding } else { binding - AS_TEXELS });
@@ -163,7 +164,7 @@ impl BindingSet {
             Kind::STORAGE_BUFFER => Descriptor::Storage(whole(binding)),
             _ => Descriptor::Sampled(vk::DescriptorImageInfo {
                 sampler: *kernels.sampler,
-                image_view: *colors.unwrap_or(&fixtures.blank_image).view,
+                image_view: if binding == BINDING_NORMAL_MAPS { image.second_view() } else { *image.view },
                 image_layout: vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL,
             }),
         };

@@ -82,7 +82,9 @@ impl Room {
             let last_index =
                 limits.max_draw_indexed_index_value.min(if full_indices { u32::MAX } else { (1 << 24) - 1 });
             most.triangles = most.triangles.min(most_bytes(BINDING_INDICES, limits) / 12);
-            most.vertices = (most_bytes(BINDING_POSITIONS, limits) / 16).min(last_index.into()).min(3 * MOST_TRIANGLES);
+            let widest = u64::from(recipe.attribute_stride()).max(16);
+            most.vertices =
+                (most_bytes(BINDING_POSITIONS, limits) / widest).min(last_index.into()).min(3 * MOST_TRIANGLES);
         }
         most
     }
@@ -334,6 +336,7 @@ impl Capacity {
                 (BINDING_MOTIONS, "motions", 16, recipe.motion),
                 (BINDING_DISPLACED_NORMALS, "displaced normals", 8, recipe.kept && recipe.displaced),
                 (BINDING_IDENTITIES, "identities", 16, recipe.keeps_identities),
+                (BINDING_ATTRIBUTES, "attributes", recipe.attribute_stride().into(), recipe.attributes != 0),
             ];
             for (binding, name, stride, _) in streams.into_iter().filter(|&(.., wanted)| wanted) {
                 let usage = Usage::VERTEX_BUFFER | recipe.triangle_usage;

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use ash::vk::{self, Handle};
+use rustc_hash::FxHashSet;
 
 use super::bindings::{BindingSet, Fixtures, HostSets, Provision, shader_usage};
 use super::custom::Shape;
@@ -23,6 +24,8 @@ pub(crate) struct PoseChange {
     /// The address that they go to.
     pub points: u32,
     pub source: NewPoints,
+    /// No frame has built this pose, and so perhaps none has built its geometry's smooth channels.
+    pub is_first: bool,
 }
 
 /// A store's means to do that. It has room for all poses to change in one frame.
@@ -201,21 +204,45 @@ unsafe fn gather(
     Ok((!dispatches.is_empty()).then(|| Step::of(Pass::Gather, dispatches)))
 }
 
+/// A shape or a smooth channel whose patch points are to be made: `Channel` in the shaders, and the items of each step.
+struct Deformed<'a> {
+    channel: [u32; 3],
+    steps: &'a [u32],
+}
+
+fn all_deformed(changes: &[PoseChange]) -> Vec<Deformed<'_>> {
+    let mut all = Vec::with_capacity(changes.len());
+    let mut seen = FxHashSet::default();
+    for PoseChange { geometry, points, is_first, .. } in changes {
+        let traits = &geometry.traits;
+        let base = geometry.texels.start;
+        let channel = [base + traits.parts.tables, base + traits.parts.corners, *points];
+        all.push(Deformed { channel, steps: &traits.deform_steps });
+        if *is_first && seen.insert(base) {
+            all.extend(traits.attributes.smooth.iter().map(|smooth| Deformed {
+                channel: [
+                    base + smooth.tables,
+                    base + smooth.corners,
+                    geometry.channel_points.start + smooth.first_point,
+                ],
+                steps: &smooth.deform_steps,
+            }));
+        }
+    }
+    all
+}
+
 /// One dispatch for each step of `surface_deform`.
 fn deform(changes: &[PoseChange], jobs: &mut Vec<Texel>) -> Vec<Step> {
-    let step_count = changes.iter().map(|change| change.geometry.traits.deform_steps.len()).max().unwrap_or(0);
+    let all = all_deformed(changes);
+    let step_count = all.iter().map(|deformed| deformed.steps.len()).max().unwrap_or(0);
     let mut steps = Vec::new();
     for step in 0..step_count {
         let mut list = JobList { first: jobs.len() as u32, ..JobList::default() };
-        for PoseChange { geometry, points, .. } in changes {
-            let Some(&items @ 1..) = geometry.traits.deform_steps.get(step) else { continue };
-            let parts = geometry.traits.parts;
-            jobs.push([
-                list.elements,
-                geometry.texels.start + parts.tables,
-                geometry.texels.start + parts.corners,
-                *points,
-            ]);
+        for deformed in &all {
+            let Some(&items @ 1..) = deformed.steps.get(step) else { continue };
+            let [tables, corners, points] = deformed.channel;
+            jobs.push([list.elements, tables, corners, points]);
             list.count += 1;
             list.elements += items;
         }

@@ -152,6 +152,10 @@ impl Inputs {
             tolerance: model.tolerance,
             account,
             padding: 0,
+            finishes: base + traits.parts.finishes,
+            attributes: base + traits.attributes.list,
+            channel_points: model.pose.geometry.channel_points.start,
+            uv_bounds: model.pose.bounds.start + BOUNDS_TEXELS * traits.patches,
         });
 
         for (number, placed) in (0..).zip(instances) {

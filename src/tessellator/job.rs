@@ -102,6 +102,8 @@ impl Job {
             keeps_identities: recipe.keeps_identities.into(),
             tile_threads: if self.for_cpu { CPU_TILE_THREADS } else { 0 },
             bounds_steps: recipe.bounds_steps,
+            attributes: recipe.attributes,
+            smooth_channels: recipe.smooth_channels,
             ..Constants::default()
         }
     }
@@ -160,7 +162,11 @@ impl Job {
         } else {
             over_jobs(shaders::PATCH_BOUNDS_BOUNDS_COMP, Threads::Groups(patches))
         };
-        steps.push(bounds.in_pass(Pass::Bounds));
+        let uv_bounds = over_jobs(shaders::PATCH_TEXTURE_UV_BOUNDS_COMP, Threads::Known(patches));
+        steps.push(Step::of(Pass::Bounds, [bounds].into_iter().chain(self.recipe.has_uv_bounds.then_some(uv_bounds))));
+        if self.recipe.bounds_slide {
+            steps.push(over_jobs(shaders::PATCH_TEXTURE_SLIDE_COMP, Threads::Known(patches)).in_pass(Pass::Bounds));
+        }
         steps
     }
 

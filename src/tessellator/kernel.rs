@@ -31,10 +31,13 @@ pub(crate) struct Constants {
     pub tile_threads: u32,
     pub bounds_steps: u32,
     pub identified: vk::Bool32,
-    pub textured: vk::Bool32,
+    pub finishes: u32,
     pub lines: vk::Bool32,
     pub encodes_srgb: vk::Bool32,
     pub host_fragment: vk::Bool32,
+    pub attributes: u32,
+    pub smooth_channels: u32,
+    pub dropped_faces: u32,
 }
 
 impl Constants {

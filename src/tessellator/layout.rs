@@ -70,6 +70,10 @@ pub(crate) struct ModelRecord {
     pub tolerance: f32,
     pub account: u32,
     pub padding: u32,
+    pub finishes: u32,
+    pub attributes: u32,
+    pub channel_points: u32,
+    pub uv_bounds: u32,
 }
 
 /// What `select_instance` in `shaders/common/instance.glsl` reads. With motion, the previous transform's rows follow it.

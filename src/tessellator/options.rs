@@ -87,6 +87,12 @@ pub struct ModelOptions {
     pub keep_identities: bool,
     /// Multiplies the frame's tolerance for this model: 2 is coarser. It must be above zero.
     pub tolerance_scale: f32,
+    /// Gives each vertex the surface's own tangent, for your fragment shader, the kept triangles and exports, if the mesh
+    /// has UVs. It takes three more evaluations of each vertex, or six with smooth UVs. A normal map turns it on.
+    pub tangents: bool,
+    /// Makes the error bound cover textures of your own: they slide by at most about twice the tolerance. A map in one of
+    /// the mesh's materials turns it on.
+    pub bound_uvs: bool,
     /// The kept triangles may share their buffers with other models', as only an export can make use of.
     pub(crate) pools_triangles: bool,
 }
@@ -109,6 +115,8 @@ impl Default for ModelOptions {
             motion: false,
             keep_identities: false,
             tolerance_scale: 1.0,
+            tangents: false,
+            bound_uvs: false,
             pools_triangles: false,
         }
     }

@@ -5,6 +5,7 @@ use ash::vk::{self, BufferUsageFlags as Usage};
 use super::custom::Shape;
 use super::method::Method;
 use super::options::{ModelOptions, Spacing, Tessellator};
+use crate::constants::*;
 use crate::error::{Error, Result};
 use crate::patch::Sectors;
 use crate::scene::Traits;
@@ -26,6 +27,12 @@ pub(crate) struct Recipe {
     pub has_features: bool,
     pub bounds_steps: u32,
     pub motion: bool,
+    /// The `ATTRIBUTE_…` bits of what its vertices carry.
+    pub attributes: u32,
+    pub smooth_channels: u32,
+    pub has_uv_bounds: bool,
+    /// The bounds also cover the slide of its textures.
+    pub bounds_slide: bool,
     /// The triangles are left in buffers for the host.
     pub kept: bool,
     pub keeps_identities: bool,
@@ -41,6 +48,10 @@ impl Recipe {
             return Err(Error::Invalid("a model's sectors cannot change; upload it again".into()));
         }
         let finely = options.custom_surface.is_some() || traits.has_features || traits.patches < FEW_PATCHES;
+        let wants_tangents = options.tangents || traits.finishes & FINISH_NORMAL_MAPPED != 0;
+        let available = traits.attributes.available;
+        let has_uvs = available & (ATTRIBUTE_TANGENT | ATTRIBUTE_SECOND_UV) != 0;
+        let has_maps = traits.is_textured() || traits.displaced;
         let recipe = Self {
             shape: Shape { kind: traits.kind, custom: options.custom_surface.clone() },
             tessellator: options.tessellator,
@@ -53,6 +64,11 @@ impl Recipe {
             has_features: traits.has_features,
             bounds_steps: if finely { 8 } else { 4 },
             motion: options.motion,
+            attributes: if wants_tangents { available } else { available & !ATTRIBUTE_TANGENT },
+            smooth_channels: traits.attributes.smooth_bits,
+            has_uv_bounds: traits.has_uv_bounds(),
+            // A terrain's UVs are its positions.
+            bounds_slide: has_uvs && (has_maps || options.bound_uvs) && !traits.terrain,
             kept: options.keep_triangles,
             keeps_identities: options.keep_triangles && options.keep_identities,
             triangle_usage: options.triangle_usage,
@@ -63,6 +79,16 @@ impl Recipe {
 
     pub(super) fn method(&self) -> Method {
         Method::of(self.tessellator, self.terrain)
+    }
+
+    /// The bytes that a vertex has in the buffer of attributes.
+    pub fn attribute_stride(&self) -> u32 {
+        8 * self.attributes.count_ones()
+    }
+
+    /// Where among those it has the attribute with this bit, if it has it.
+    pub fn attribute_offset(&self, bit: u32) -> Option<u32> {
+        (self.attributes & bit != 0).then(|| 8 * (self.attributes & (bit - 1)).count_ones())
     }
 
     /// Whether tiles are diced into buffers, for drawing or for the host.

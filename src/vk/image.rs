@@ -12,6 +12,8 @@ use crate::error::{Error, Result};
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct ImageShape {
     pub format: vk::Format,
+    /// For another view of the same texels.
+    pub second_format: Option<vk::Format>,
     pub size: [u32; 2],
     /// `None` for a plain image, or the length of an array.
     pub layers: Option<u32>,
@@ -21,12 +23,20 @@ pub(crate) struct ImageShape {
 
 impl ImageShape {
     pub fn array(format: vk::Format, size: [u32; 2], layers: usize, levels: u32) -> Self {
-        Self { format, size, layers: Some(layers.max(1) as u32), levels, samples: vk::SampleCountFlags::TYPE_1 }
+        Self {
+            format,
+            second_format: None,
+            size,
+            layers: Some(layers.max(1) as u32),
+            levels,
+            samples: vk::SampleCountFlags::TYPE_1,
+        }
     }
 }
 
 pub(crate) struct Image {
     pub view: Owned<vk::ImageView>,
+    second_view: Option<Owned<vk::ImageView>>,
     pub handle: Owned<vk::Image>,
     _memory: Memory,
     pub range: vk::ImageSubresourceRange,
@@ -46,15 +56,22 @@ impl Image {
             } else {
                 vk::ImageViewType::TYPE_2D
             })
-            .format(shape.format)
             .subresource_range(range);
         // SAFETY: the memory is allocated to the new image's own requirements, and is bound before the view is made.
         unsafe {
             let memory = gpu.heap.allocate(name, requirements, MemoryLocation::GpuOnly, false)?;
             gpu.device.bind_image_memory(*handle, memory.block.memory, memory.block.offset)?;
-            let view = gpu.own(gpu.device.create_image_view(&view.image(*handle), None)?, name);
-            Ok(Self { view, handle, _memory: memory, range })
+            let view_as = |format| -> Result<_> {
+                Ok(gpu.own(gpu.device.create_image_view(&view.image(*handle).format(format), None)?, name))
+            };
+            let second_view = shape.second_format.map(view_as).transpose()?;
+            Ok(Self { view: view_as(shape.format)?, second_view, handle, _memory: memory, range })
         }
+    }
+
+    /// The view in the second format; without one, the first view.
+    pub fn second_view(&self) -> vk::ImageView {
+        **self.second_view.as_ref().unwrap_or(&self.view)
     }
 
     /// What [`Image::new`] would allocate.
@@ -75,7 +92,9 @@ impl Image {
                 "{name}: {layers} of {width} x {height} is past this device's limit of {deepest} of {widest} x {widest}"
             )));
         }
+        let flags = shape.second_format.map(|_| vk::ImageCreateFlags::MUTABLE_FORMAT).unwrap_or_default();
         let info = vk::ImageCreateInfo::default()
+            .flags(flags)
             .image_type(vk::ImageType::TYPE_2D)
             .format(shape.format)
             .extent(vk::Extent3D { width, height, depth: 1 })

@@ -79,7 +79,7 @@ fn one_that_breaks_the_contract_is_refused_with_the_reason() {
         (with("layout(binding = 0) uniform Block { vec4 value; };"), "descriptor set 0"),
         (with("layout(set = 1, binding = 0) uniform Block { vec4 value; };"), "`set_layouts`"),
         (with("layout(push_constant) uniform Block { vec4 value; };"), "push constants"),
-        (with("layout(location = 9) in vec4 value;"), "location 9"),
+        (with("layout(location = 15) in vec4 value;"), "location 15"),
         (with("layout(location = 0) in vec4 value;"), "another type at location 0"),
     ];
     with_engine(|engine| {

@@ -2,6 +2,7 @@
 //
 // Descriptor set 0 and the push constants are vktess's, and your sets start at 1. Declare no other input with a
 // location. The functions cost nothing unless they are called, and may be called inside any branch.
+// What a material cuts out is discarded before your `main` runs.
 #ifndef VKTESS_FRAGMENT_GLSL
 #define VKTESS_FRAGMENT_GLSL
 
@@ -15,6 +16,11 @@ layout(location = 5) in vec3 vktess_in_base_color;
 layout(location = 6) flat in uvec3 vktess_in_identity;
 layout(location = 7) flat in uvec2 vktess_in_owner;
 layout(location = 8) in vec3 vktess_in_motion;
+layout(location = 9) in vec4 vktess_in_tangent;
+layout(location = 10) in vec3 vktess_in_mapped_normal;
+layout(location = 11) in vec2 vktess_in_second_uv;
+layout(location = 12) in vec4 vktess_in_vertex_color;
+layout(location = 13) in float vktess_in_alpha;
 
 // In the world, relative to `Frame::origin`.
 vec3 vktess_position() { return vktess_in_position; }
@@ -26,8 +32,21 @@ vec3 vktess_smooth_normal() { return vktess_in_smooth_normal; }
 vec3 vktess_towards_eye() { return vktess_in_towards_eye; }
 // v = 0 is the bottom row of an image.
 vec2 vktess_uv() { return vktess_in_uv; }
-// Linear RGB: the material's colour times its texture.
+// Linear RGB: the material's colour times its texture and the mesh's colours.
 vec3 vktess_base_color() { return vktess_in_base_color; }
+// The texture's alpha times that of the mesh's colours.
+float vktess_alpha() { return vktess_in_alpha; }
+// The mesh's own colour, as linear RGB and alpha, or white.
+vec4 vktess_vertex_color() { return vktess_in_vertex_color; }
+// The mesh's second UV set, or zero.
+vec2 vktess_second_uv() { return vktess_in_second_uv; }
+// The unit tangent in which u grows, at right angles to `vktess_normal()`; w is -1 on a mirrored island, and otherwise 1.
+// It is the surface's own with a normal map or the option `tangents`, and otherwise the triangle's.
+vec4 vktess_tangent() { return vktess_in_tangent; }
+// The third axis of that frame, on the side where v grows.
+vec3 vktess_bitangent() { return vktess_in_tangent.w * cross(vktess_in_normal, vktess_in_tangent.xyz); }
+// `vktess_normal()`, turned by the material's normal map.
+vec3 vktess_mapped_normal() { return vktess_in_mapped_normal; }
 // The index of the face in your mesh.
 uint vktess_face() { return vktess_in_identity.x; }
 // The index of the instance among those of its model, in the order that `Renderer::tessellate` got them.

@@ -9,8 +9,25 @@ layout(location = 0) in uvec4 position_and_place;
 layout(location = 1) in vec3 normal;
 layout(location = 2) in vec2 uv;
 
+// These are fetched by hand, so that no set of them needs a shader of its own.
+layout(set = 0, binding = BINDING_ATTRIBUTES, std430) readonly buffer AttributeWords { uvec2 attribute_words[]; };
+
+Attributes load_attributes(uint index) {
+    Attributes attributes = NO_ATTRIBUTES;
+    if (HAS_TANGENTS) {
+        uvec2 words = attribute_words[attribute_index(index, ATTRIBUTE_TANGENT)];
+        attributes.tangent = vec4(unpackSnorm2x16(words.x), unpackSnorm2x16(words.y));
+    }
+    if (HAS_SECOND_UVS) attributes.second_uv = uintBitsToFloat(attribute_words[attribute_index(index, ATTRIBUTE_SECOND_UV)]);
+    if (HAS_COLORS) {
+        uvec2 words = attribute_words[attribute_index(index, ATTRIBUTE_COLOR)];
+        attributes.color = vec4(unpackHalf2x16(words.x), unpackHalf2x16(words.y));
+    }
+    return attributes;
+}
+
 void emit_buffered(vec3 motion) {
-    emit(uintBitsToFloat(position_and_place.xyz), normal, uv, motion);
+    emit(uintBitsToFloat(position_and_place.xyz), normal, uv, motion, load_attributes(gl_VertexIndex));
     if (IDENTIFIED) emit_identity(identify(position_and_place.w));
 }
 

@@ -1,7 +1,7 @@
 // The triangles in buffers, as `TriangleBuffers` describes them to a host.
 #ifndef BUFFERS_GLSL
 #define BUFFERS_GLSL
-#include "common/pipeline.glsl"
+#include "common/attributes.glsl"
 #include "shading/identity.glsl"
 
 // The word after each position is the place of the vertex's tile.
@@ -13,15 +13,25 @@ layout(set = 0, binding = BINDING_DISPLACED_NORMALS, std430) writeonly buffer Di
     uvec2 out_displaced_normals[];
 };
 layout(set = 0, binding = BINDING_IDENTITIES, std430) writeonly buffer Identities { uvec4 out_identities[]; };
+layout(set = 0, binding = BINDING_ATTRIBUTES, std430) writeonly buffer AttributeWords { uvec2 out_attributes[]; };
 layout(set = 0, binding = BINDING_INDICES, std430) writeonly buffer Indices { uint out_indices[]; };
 
 uvec2 pack_normal(vec3 normal) { return uvec2(packSnorm2x16(normal.xy), packSnorm2x16(vec2(normal.z, 0))); }
 
-void store_vertex(uint index, uint place, vec3 position, vec3 normal, vec2 uv, vec3 motion) {
+void store_attributes(uint index, Attributes attributes) {
+    uvec2 tangent = uvec2(packSnorm2x16(attributes.tangent.xy), packSnorm2x16(attributes.tangent.zw));
+    uvec2 color = uvec2(packHalf2x16(attributes.color.rg), packHalf2x16(attributes.color.ba));
+    if (HAS_TANGENTS) out_attributes[attribute_index(index, ATTRIBUTE_TANGENT)] = tangent;
+    if (HAS_SECOND_UVS) out_attributes[attribute_index(index, ATTRIBUTE_SECOND_UV)] = floatBitsToUint(attributes.second_uv);
+    if (HAS_COLORS) out_attributes[attribute_index(index, ATTRIBUTE_COLOR)] = color;
+}
+
+void store_vertex(uint index, uint place, vec3 position, vec3 normal, vec2 uv, vec3 motion, Attributes attributes) {
     out_positions[index] = uvec4(floatBitsToUint(position), place);
     out_normals[index] = pack_normal(normal);
     out_uvs[index] = uv;
     if (MOTION) out_motions[index] = vec4(motion, 0);
+    store_attributes(index, attributes);
 }
 
 // A draw needs the normal before displacement, and so a host's normal has a buffer of its own.

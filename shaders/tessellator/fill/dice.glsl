@@ -18,7 +18,7 @@ void main() {
     for (int i = share.first; i < share.count; i += SHARE_STRIDE) {
         Vertex vertex = make_vertex(record, tile_point(tile, i), KEPT ? FULL_VERTEX : DRAWN_VERTEX);
         uint index = share.first_vertex + i;
-        store_vertex(index, share.place, vertex.position, vertex.normal, vertex.uv, vertex.motion);
+        store_vertex(index, share.place, vertex.position, vertex.normal, vertex.uv, vertex.motion, vertex.attributes);
         if (KEPT && DISPLACED) store_displaced_normal(index, vertex.displaced_normal);
         if (KEEPS_IDENTITIES) store_identity(index, identify(share.place));
         // Saying so lets the compiler drop the loop, and with it all that would have to survive an evaluation.

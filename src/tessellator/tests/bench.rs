@@ -62,7 +62,7 @@ impl Bench {
             pose.set_points(moved).unwrap();
         }
         let source = pose.advance(false).unwrap();
-        let change = PoseChange { geometry: Arc::clone(&pose.geometry), points: pose.points(), source };
+        let change = PoseChange { geometry: Arc::clone(&pose.geometry), points: pose.points(), source, is_first: true };
         let model = ModelInput {
             key: 0,
             id: 0,

@@ -43,6 +43,7 @@ pub(crate) struct Variable {
     pub(super) class: u32,
     pub location: Option<u32>,
     pub set: Option<u32>,
+    pub built_in: Option<u32>,
 }
 
 impl Variable {
@@ -145,6 +146,7 @@ impl Module {
             class: operands[2],
             location: self.decoration(operands[1], LOCATION),
             set: self.decoration(operands[1], DESCRIPTOR_SET),
+            built_in: self.decoration(operands[1], BUILT_IN),
         };
         self.declared(VARIABLE).map(variable).collect()
     }

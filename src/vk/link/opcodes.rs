@@ -33,6 +33,7 @@ pub const PUSH_CONSTANT: u32 = 9;
 
 // Decorations.
 pub const SPEC_ID: u32 = 1;
+pub const BUILT_IN: u32 = 11;
 pub const LOCATION: u32 = 30;
 pub const DESCRIPTOR_SET: u32 = 34;
 
@@ -115,7 +116,7 @@ pub fn is_id(opcode: u32, operands: &[u32], index: usize) -> Option<bool> {
         0 | 1 | 19 | 20 | 26..=30 | 33 | 41 | 42 | 44 | 46 | 48 | 49 | 51 | 55..=57 | 65 | 66 => true,
         77 | 78 | 80 | 83 | 84 | 86 | 100 | 103..=107 | 400 => true,
         // Conversions, arithmetic, comparisons, bits, derivatives and the rest of control flow.
-        109..=116 | 124 | 126..=152 | 154..=191 | 194..=205 | 207..=215 | 245 | 248 | 249 | 253..=255 => true,
+        109..=116 | 124 | 126..=152 | 154..=191 | 194..=205 | 207..=215 | 245 | 248 | 249 | 252..=255 => true,
         _ => return None,
     })
 }

@@ -12,7 +12,7 @@ void main() {
     uint place = queued_tiles[draws[view.draw].first + gl_InstanceIndex];
     Tile tile = load_tile(place);
     Vertex vertex = make_vertex(select_item(tile.item), tile_centre(tile), DRAWN_VERTEX);
-    emit(vertex.position, vertex.normal, vertex.uv, vertex.motion);
+    emit(vertex.position, vertex.normal, vertex.uv, vertex.motion, vertex.attributes);
     if (IDENTIFIED) emit_identity(identify(place));
     float radius = tile.inside.x * model.radius / 1024;
     gl_PointSize = clamp(2 * radius * view.pixels_per_unit / gl_Position.w, 1, LARGEST_POINT);

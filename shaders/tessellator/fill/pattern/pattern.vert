@@ -11,6 +11,6 @@ void main() {
     Patch record = select_item(tile.item);
     uint level = view.draw % PATTERN_COUNT / 2;
     Vertex vertex = make_vertex(record, pattern_point(right_side_out(tile), level, gl_VertexIndex), DRAWN_VERTEX);
-    emit(vertex.position, vertex.normal, vertex.uv, vertex.motion);
+    emit(vertex.position, vertex.normal, vertex.uv, vertex.motion, vertex.attributes);
     if (IDENTIFIED) emit_identity(identify(place));
 }

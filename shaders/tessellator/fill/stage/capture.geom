@@ -14,13 +14,16 @@ layout(location = 3) flat in uvec4 indices[];
 layout(location = 4) flat in uvec4 details[];
 layout(location = 5) in vec3 motion[];
 layout(location = 6) in vec3 towards_eye[];
+layout(location = 7) in vec4 tangent[];
+layout(location = 8) in vec2 second_uv[];
+layout(location = 9) in vec4 color[];
 
 void main() {
     uint triangle = atomicAdd(state.captured, 1);
     if (triangle >= state.build_range.x) return;
     for (uint i = 0; i < 3; ++i) {
         uint index = 3 * triangle + i;
-        store_vertex(index, 0, position[i], normal[i], uv[i], motion[i]);
+        store_vertex(index, 0, position[i], normal[i], uv[i], motion[i], Attributes(tangent[i], second_uv[i], color[i]));
         if (DISPLACED) store_displaced_normal(index, normal[i]);
         if (KEEPS_IDENTITIES) store_identity(index, unpack_identity(indices[i], details[i]));
     }

@@ -26,6 +26,6 @@ void main() {
     at = border.side == NO_SIDE ? point_inside(tile, gl_TessCoord.xy) : point_on_side(tile, border.side, border.along);
 
     Vertex vertex = make_vertex(record, at, KEPT ? FULL_VERTEX : DRAWN_VERTEX);
-    emit(vertex.position, KEPT ? vertex.displaced_normal : vertex.normal, vertex.uv, vertex.motion);
+    emit(vertex.position, KEPT ? vertex.displaced_normal : vertex.normal, vertex.uv, vertex.motion, vertex.attributes);
     if (IDENTIFIED) emit_identity(identify(place[0]));
 }

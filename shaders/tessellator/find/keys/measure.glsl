@@ -3,6 +3,7 @@
 #ifndef KEYS_MEASURE_GLSL
 #define KEYS_MEASURE_GLSL
 #include "patch/material.glsl"
+#include "patch/sample.glsl"
 #include "patch/warp.glsl"
 #include "tessellator/lattice.glsl"
 #include "tessellator/tile.glsl"
@@ -22,9 +23,9 @@ float measure_error(Tile tile, Patch record, int steps) {
         ivec3 vertices = triangular_cell(triangle);
         mat3x2 uvs;
         vec3 heights;
-        [[unroll]] for (int i = 0; i < 3; ++i) {
+        for (int i = 0; i < 3; ++i) {
             uvec2 at = point_inside(tile, vec2(triangular_point(vertices[i], steps)) / steps);
-            uvs[i] = patch_uv(record, warp_point(record, load_warp(record.index), at));
+            uvs[i] = surface_uv(record, warp_point(record, load_warp(record.index), at), displacement_uv_set(record));
             heights[i] = displacement(material, uvs[i]);
         }
         // The first and the last samples are corners.
