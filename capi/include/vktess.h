@@ -555,6 +555,8 @@ typedef struct {
     uint32_t budget;
     // The instance has `VK_EXT_debug_utils` enabled, so objects get names and passes get labels.
     bool debug_utils;
+    // The device has Vulkan 1.2, and `VK_EXT_mesh_shader` enabled with its feature `meshShader`.
+    bool mesh_shader;
     // Times each pass, for `vktess_pass_time`. Leave it off to draw inside a multiview render pass.
     bool timestamps;
 } VktessRendererDesc;

@@ -82,6 +82,8 @@ pub struct VktessRendererDesc {
     pub budget: u32,
     /// The instance has `VK_EXT_debug_utils` enabled, so objects get names and passes get labels.
     pub debug_utils: bool,
+    /// The device has Vulkan 1.2, and `VK_EXT_mesh_shader` enabled with its feature `meshShader`.
+    pub mesh_shader: bool,
     /// Times each pass, for `vktess_pass_time`. Leave it off to draw inside a multiview render pass.
     pub timestamps: bool,
 }
@@ -160,6 +162,7 @@ impl VktessRendererDesc {
         // SAFETY: by the caller's promise.
         host.features = unsafe { self.features.as_ref() }.copied().unwrap_or_default();
         host.debug_utils = self.debug_utils;
+        host.mesh_shader = self.mesh_shader;
         host.pipeline_cache = self.pipeline_cache;
         host.memory = match (self.allocate_memory, self.free_memory) {
             (Some(allocate), Some(free)) => {

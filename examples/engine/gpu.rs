@@ -31,6 +31,7 @@ pub struct Gpu {
     pub pipeline_cache: vk::PipelineCache,
     physical_device: vk::PhysicalDevice,
     features: vk::PhysicalDeviceFeatures,
+    mesh_shader: bool,
     allocations: RefCell<Vec<Allocation>>,
     destructors: RefCell<Vec<Destructor>>,
     messenger: Option<vk::DebugUtilsMessengerEXT>,
@@ -71,11 +72,14 @@ impl Gpu {
             let (physical_device, queue_family) = choose_device(&instance)?;
 
             // vktess needs no feature and no extension, but can do more with some.
-            let features = Requirements::query(&instance, physical_device).features;
+            let Requirements { features, mesh_shader, .. } = Requirements::query(&instance, physical_device);
             let queues =
                 [vk::DeviceQueueCreateInfo::default().queue_family_index(queue_family).queue_priorities(&[1.0])];
             let mut modern = vk::PhysicalDeviceVulkan13Features::default().dynamic_rendering(true);
             let info = vk::DeviceCreateInfo::default().queue_create_infos(&queues).enabled_features(&features);
+            let extensions = [ext::mesh_shader::NAME.as_ptr()];
+            let mut mesh = vk::PhysicalDeviceMeshShaderFeaturesEXT::default().mesh_shader(true);
+            let info = if mesh_shader { info.enabled_extension_names(&extensions).push_next(&mut mesh) } else { info };
             let device = instance.create_device(physical_device, &info.push_next(&mut modern), None)?;
             let allocator = Allocator::new(&AllocatorCreateDesc {
                 instance: instance.clone(),
@@ -95,6 +99,7 @@ impl Gpu {
                 queue_family,
                 physical_device,
                 features,
+                mesh_shader,
                 messenger,
                 messages,
                 instance,
@@ -107,6 +112,7 @@ impl Gpu {
     pub fn host(&self) -> Host {
         let mut host = Host::new(&self.instance, self.physical_device, &self.device, self.queue_family);
         host.features = self.features;
+        host.mesh_shader = self.mesh_shader;
         host.debug_utils = self.messenger.is_some();
         host.allocator = Some(Arc::clone(&self.allocator));
         host.pipeline_cache = self.pipeline_cache;

@@ -9,7 +9,6 @@
 #include "tessellator/state.glsl"
 
 // The two halves of the base, like those of the tiles, and then the running sums of each layer.
-layout(set = 0, binding = BINDING_PYRAMID, std430) writeonly buffer Pyramid { uvec4 pyramid[]; };
 layout(set = 0, binding = BINDING_PYRAMID + AS_TEXELS) uniform utextureBuffer pyramid_texels;
 
 uint block_count(uint cells) { return (cells + PYRAMID_BLOCK - 1) / PYRAMID_BLOCK; }
@@ -18,19 +17,6 @@ uint running_sum_texel(uint layer, uint block) { return frame.first_running_sum 
 
 uvec4 load_cell(uint base, uint index) { return fetch(pyramid_texels, base + index); }
 uvec4 sum_before_block(uint layer, uint block) { return fetch(pyramid_texels, running_sum_texel(layer, block)); }
-
-// Sums wrap round, so adding a negative number takes a count back.
-void add_to_block(uint layer, uint index, uvec3 counts) {
-    uint word = block_sum_word(layer, index / PYRAMID_BLOCK);
-    [[unroll]] for (uint i = 0; i < 3; ++i) {
-        if (counts[i] != 0) atomicAdd(state.counters[word + i], counts[i]);
-    }
-}
-
-void store_cell(uint layer, uint index, uvec3 counts, uint tag) {
-    pyramid[state.tile_base + index] = uvec4(counts, tag);
-    add_to_block(layer, index, counts);
-}
 
 // The sums of the cells before `index`, which may be one past the last.
 uvec3 pyramid_before(uint layer, uint base, uint index) {
@@ -66,12 +52,6 @@ Found pyramid_find(uint layer, uint base, uint cells, uint counter, uint rank) {
     return found;
 }
 
-// A tag may name a render queue. The layers from LAYER_QUEUES on count the cells of each queue.
-void add_to_queue(uint index, uint queue, uint count) {
-    if (queue == ABSENT) return;
-    atomicAdd(state.counters[block_sum_word(LAYER_QUEUES + queue / 4, index / PYRAMID_BLOCK) + queue % 4], count);
-}
-
 // The place in a queue that the cell `index` has, or would have.
 uint queue_place(uint queue, uint index) {
     uint place = state.queue_starts[queue] + sum_before_block(LAYER_QUEUES + queue / 4, index / PYRAMID_BLOCK)[queue % 4];
@@ -80,5 +60,29 @@ uint queue_place(uint queue, uint index) {
     }
     return place;
 }
+
+// Any stage may walk the pyramid, and only compute shaders build it.
+#ifdef STAGE_COMPUTE
+layout(set = 0, binding = BINDING_PYRAMID, std430) writeonly buffer Pyramid { uvec4 pyramid[]; };
+
+// Sums wrap round, so adding a negative number takes a count back.
+void add_to_block(uint layer, uint index, uvec3 counts) {
+    uint word = block_sum_word(layer, index / PYRAMID_BLOCK);
+    [[unroll]] for (uint i = 0; i < 3; ++i) {
+        if (counts[i] != 0) atomicAdd(state.counters[word + i], counts[i]);
+    }
+}
+
+void store_cell(uint layer, uint index, uvec3 counts, uint tag) {
+    pyramid[state.tile_base + index] = uvec4(counts, tag);
+    add_to_block(layer, index, counts);
+}
+
+// A tag may name a render queue. The layers from LAYER_QUEUES on count the cells of each queue.
+void add_to_queue(uint index, uint queue, uint count) {
+    if (queue == ABSENT) return;
+    atomicAdd(state.counters[block_sum_word(LAYER_QUEUES + queue / 4, index / PYRAMID_BLOCK) + queue % 4], count);
+}
+#endif
 
 #endif

@@ -132,14 +132,20 @@ impl Context {
             [vk::DeviceQueueCreateInfo::default().queue_family_index(info.queue_family).queue_priorities(&[1.0])];
         // SAFETY: the physical device is this instance's, and is asked only for features that it offers.
         unsafe {
-            let features = Requirements::query(&instance.handle, info.handle).features;
+            let Requirements { features, mesh_shader, .. } = Requirements::query(&instance.handle, info.handle);
             // A device that has this extension demands that it be enabled.
             let subset = ash::khr::portability_subset::NAME;
             let offered = instance.handle.enumerate_device_extension_properties(info.handle)?;
             let subset =
                 offered.iter().any(|extension| extension.extension_name_as_c_str() == Ok(subset)).then_some(subset);
-            let extensions: Vec<_> =
-                options.device_extensions.iter().copied().chain(subset).map(CStr::as_ptr).collect();
+            let extensions: Vec<_> = options
+                .device_extensions
+                .iter()
+                .copied()
+                .chain(subset)
+                .chain(mesh_shader.then_some(ext::mesh_shader::NAME))
+                .map(CStr::as_ptr)
+                .collect();
             let mut modern =
                 vk::PhysicalDeviceVulkan13Features::default().dynamic_rendering(true).synchronization2(true);
             let mut create = vk::DeviceCreateInfo::default()
@@ -149,9 +155,14 @@ impl Context {
             if info.version >= [1, 3, 0] {
                 create = create.push_next(&mut modern);
             }
+            let mut mesh = vk::PhysicalDeviceMeshShaderFeaturesEXT::default().mesh_shader(true);
+            if mesh_shader {
+                create = create.push_next(&mut mesh);
+            }
             let device = instance.handle.create_device(info.handle, &create, None)?;
             let mut host = Host {
                 features,
+                mesh_shader,
                 debug_utils: instance.debug_utils,
                 is_headless: true,
                 ..Host::new(&instance.handle, info.handle, &device, info.queue_family)

@@ -57,17 +57,20 @@ pub(super) fn list(instance: &ash::Instance) -> Result<Vec<DeviceInfo>> {
 
 fn describe(instance: &ash::Instance, handle: vk::PhysicalDevice) -> Option<DeviceInfo> {
     // SAFETY: the handle came from this instance.
-    let (properties, families, features) = unsafe {
+    let (properties, families, offered) = unsafe {
         (
             instance.get_physical_device_properties(handle),
             instance.get_physical_device_queue_family_properties(handle),
-            Requirements::query(instance, handle).features,
+            Requirements::query(instance, handle),
         )
     };
     let universal = |family: &vk::QueueFamilyProperties| {
         family.queue_flags.contains(vk::QueueFlags::GRAPHICS | vk::QueueFlags::COMPUTE)
     };
-    let runs = |&tessellator: &Tessellator| ModelOptions { tessellator, ..Default::default() }.check(&features).is_ok();
+    let runs = |&tessellator: &Tessellator| {
+        ModelOptions { tessellator, ..Default::default() }.check(&offered.features).is_ok()
+            && tessellator.check_mesh_shader(offered.mesh_shader).is_ok()
+    };
     let counts = properties.limits.framebuffer_color_sample_counts & properties.limits.framebuffer_depth_sample_counts;
     let version = Some(properties.api_version).filter(|&version| version >= vk::API_VERSION_1_1)?;
     Some(DeviceInfo {

@@ -46,8 +46,12 @@ fn stages_of(binding: u32) -> Stages {
     }
 }
 
-pub(super) fn batch_layout() -> Vec<(Kind, Stages)> {
-    (0..BINDING_COUNT).map(|binding| (kind_of(binding), stages_of(binding))).collect()
+/// A mesh shader, where the device has them, sees what a vertex shader does.
+pub(super) fn batch_layout(mesh_shader: bool) -> Vec<(Kind, Stages)> {
+    let with_mesh = |stages: Stages| {
+        if mesh_shader && stages.contains(Stages::VERTEX) { stages | Stages::MESH_EXT } else { stages }
+    };
+    (0..BINDING_COUNT).map(|binding| (kind_of(binding), with_mesh(stages_of(binding)))).collect()
 }
 
 /// How the shaders use the buffer at `binding`.
@@ -75,7 +79,7 @@ pub(super) fn most_bytes(binding: u32, limits: &vk::PhysicalDeviceLimits) -> u64
 
 /// Says which of a device's limits is too low for our layouts, with `host_sets` more sets for drawing.
 pub(crate) fn check_limits(properties: &vk::PhysicalDeviceProperties, host_sets: usize) -> Result<()> {
-    let layout = batch_layout();
+    let layout = batch_layout(false);
     let count = |kind| layout.iter().chain(&HOST_LAYOUT).filter(|binding| binding.0 == kind).count() as u32;
     let limits = &properties.limits;
     let images = count(Kind::UNIFORM_TEXEL_BUFFER) + count(Kind::COMBINED_IMAGE_SAMPLER);

@@ -15,7 +15,7 @@ use crate::vk::Gpu;
 
 const TILE_BYTES: u64 = 32;
 /// Leaves the vertices of `hardware`, three for each triangle, well below the counters' saturation.
-const MOST_TRIANGLES: u64 = SATURATION as u64 / 8;
+pub(super) const MOST_TRIANGLES: u64 = SATURATION as u64 / 8;
 
 /// A number of patches, or of tiles, and how many of them are triangles.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

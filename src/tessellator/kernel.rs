@@ -95,7 +95,7 @@ pub(crate) struct Kernels {
 impl Kernels {
     pub fn new(gpu: &Arc<Gpu>) -> Result<Self> {
         bindings::check_limits(&gpu.properties, 0)?;
-        let batch_layout = gpu.set_layout("vktess batch", &bindings::batch_layout())?;
+        let batch_layout = gpu.set_layout("vktess batch", &bindings::batch_layout(gpu.mesh_shading.is_some()))?;
         let host_layout = gpu.set_layout("vktess host", &bindings::HOST_LAYOUT)?;
         let layout = gpu.pipeline_layout("vktess compute", &[*batch_layout, *host_layout])?;
         let sampler = vk::SamplerCreateInfo::default()

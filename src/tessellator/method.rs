@@ -3,11 +3,24 @@
 use super::fill::{self, Filler};
 use super::find::{self, Finder};
 use super::options::Tessellator;
+use crate::error::{Error, Result};
 
 #[derive(Clone, Copy)]
 pub(super) struct Method {
     pub finder: &'static dyn Finder,
     pub filler: &'static dyn Filler,
+}
+
+impl Tessellator {
+    /// Says what to use instead, if it needs mesh shaders and they are not `available`.
+    pub(crate) fn check_mesh_shader(self, available: bool) -> Result<()> {
+        if available || !Method::of(self, false).filler.needs_mesh_shaders() {
+            return Ok(());
+        }
+        Err(Error::Unsupported(format!(
+            "`{self}` needs mesh shaders (VK_EXT_mesh_shader), which this device lacks or has not enabled; use `auto`"
+        )))
+    }
 }
 
 impl Method {

@@ -30,6 +30,8 @@ pub(super) enum Source {
     FixedIndices,
     /// The shaders go by the numbers of the vertex and the instance alone.
     Nothing,
+    /// Workgroups of a mesh shader.
+    MeshTasks,
 }
 
 /// Each input's binding, format and stride.
@@ -106,7 +108,10 @@ impl Program {
     pub fn draw(&self, commands: Commands, layout: vk::PipelineLayout, set: &BindingSet, view: &ViewBlock) {
         let offset = (u64::from(view.draw) * DRAW_BYTES) as usize;
         commands.push(layout, view);
-        commands.draw_indirect(set.buffer(BINDING_DRAWS), offset, self.source != Source::Nothing);
+        match self.source {
+            Source::MeshTasks => commands.draw_mesh_tasks_indirect(set.buffer(BINDING_DRAWS), offset),
+            source => commands.draw_indirect(set.buffer(BINDING_DRAWS), offset, source != Source::Nothing),
+        }
     }
 
     /// A pipeline of these stages alone, in a pass with no attachment.

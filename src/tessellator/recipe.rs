@@ -43,6 +43,7 @@ impl Recipe {
     /// Refuses options that the device cannot serve, or that do not suit the geometry.
     pub fn new(gpu: &Gpu, traits: &Traits, options: &ModelOptions) -> Result<Self> {
         options.check(&gpu.features)?;
+        options.tessellator.check_mesh_shader(gpu.mesh_shading.is_some())?;
         check_usage(gpu, options.triangle_usage)?;
         if options.sectors != traits.sectors {
             return Err(Error::Invalid("a model's sectors cannot change; upload it again".into()));

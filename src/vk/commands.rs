@@ -178,6 +178,12 @@ impl<'a> Commands<'a> {
         unsafe { draw(&self.gpu.device, self.handle, buffer.handle(), offset as u64, 1, 0) }
     }
 
+    pub fn draw_mesh_tasks_indirect(self, buffer: &Buffer, offset: usize) {
+        let functions = &self.gpu.mesh_shading.as_ref().expect("a mesh pipeline is bound").functions;
+        // SAFETY: the buffer is recording inside a render pass, and the caller has bound a mesh pipeline.
+        unsafe { functions.cmd_draw_mesh_tasks_indirect(self.handle, buffer.handle(), offset as u64, 1, 0) }
+    }
+
     /// Sets the viewport and the scissor to a whole target.
     pub fn set_viewport(self, [width, height]: [u32; 2]) {
         let viewport = vk::Viewport::default().width(width as f32).height(height as f32).max_depth(1.0);

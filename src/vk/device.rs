@@ -25,6 +25,8 @@ pub struct Host {
     pub queue_family: u32,
     /// The features that `device` was made with. See [`Requirements`](crate::Requirements).
     pub features: vk::PhysicalDeviceFeatures,
+    /// Whether `device` was made with `VK_EXT_mesh_shader` and its feature `meshShader`, on Vulkan 1.2 or later.
+    pub mesh_shader: bool,
     /// Whether the instance has `VK_EXT_debug_utils` enabled. If so, objects get names and passes get labels.
     pub debug_utils: bool,
     /// An allocator to share. Without one the renderer makes its own.
@@ -50,12 +52,33 @@ impl Host {
             device: device.clone(),
             queue_family,
             features: vk::PhysicalDeviceFeatures::default(),
+            mesh_shader: false,
             debug_utils: false,
             allocator: None,
             memory: None,
             pipeline_cache: vk::PipelineCache::null(),
             is_headless: false,
         }
+    }
+}
+
+/// A device's mesh shaders.
+pub(crate) struct MeshShading {
+    pub functions: ash::ext::mesh_shader::Device,
+    /// In one draw.
+    pub most_groups: u32,
+}
+
+impl MeshShading {
+    /// # Safety
+    /// The host's handles must be valid, and its device must have the extension.
+    unsafe fn new(host: &Host) -> Self {
+        let mut limits = vk::PhysicalDeviceMeshShaderPropertiesEXT::default();
+        let mut all = vk::PhysicalDeviceProperties2::default().push_next(&mut limits);
+        // SAFETY: by the caller's promise.
+        unsafe { host.instance.get_physical_device_properties2(host.physical_device, &mut all) };
+        let functions = ash::ext::mesh_shader::Device::new(&host.instance, &host.device);
+        Self { functions, most_groups: limits.max_mesh_work_group_total_count }
     }
 }
 
@@ -66,6 +89,7 @@ pub(crate) struct Gpu {
     pub shares_allocator: bool,
     /// The device is a headless context's, so nothing is enabled on it that we do not know of.
     pub is_headless: bool,
+    pub mesh_shading: Option<MeshShading>,
     /// The driver is MoltenVK, which translates to Metal.
     pub on_metal: bool,
     /// 0 if the queue has no timestamps.
@@ -112,6 +136,8 @@ impl Gpu {
             features: host.features,
             shares_allocator: host.allocator.is_some() || host.memory.is_some(),
             is_headless: host.is_headless,
+            // SAFETY: the caller vouches for the handles, and for what the host says of them.
+            mesh_shading: host.mesh_shader.then(|| unsafe { MeshShading::new(host) }),
             on_metal: driver.driver_id == vk::DriverId::MOLTENVK,
             timestamp_bits: families.get(host.queue_family as usize).map_or(0, |family| family.timestamp_valid_bits),
             debug: host.debug_utils.then(|| ash::ext::debug_utils::Device::new(&host.instance, &host.device)),

@@ -47,6 +47,10 @@ pub(super) trait Filler: Sync {
         Ok(())
     }
 
+    fn needs_mesh_shaders(&self) -> bool {
+        false
+    }
+
     /// The most tiles that it can draw on this device.
     fn most_tiles(&self, _gpu: &Gpu) -> u64 {
         u64::MAX

@@ -17,9 +17,7 @@ void main() {
     for (int side = 0; side < 4; ++side) {
         Strip strip = grid_strip(tile, grid, shear, side);
         for (; triangle < before + triangle_count(strip); triangle += SHARE_STRIDE) {
-            ivec3 own = strip_triangle(strip, triangle - before);
-            uvec3 vertices = uvec3(strip_vertex(grid, strip, own.x), strip_vertex(grid, strip, own.y),
-                                   strip_vertex(grid, strip, own.z));
+            ivec3 vertices = strip_vertices(grid, strip, strip_triangle(strip, triangle - before));
             store_triangle(share.first_triangle + triangle, share.first_vertex + vertices);
         }
         before += triangle_count(strip);

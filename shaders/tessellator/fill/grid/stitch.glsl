@@ -189,6 +189,10 @@ int strip_vertex(Grid grid, Strip strip, int own) {
     return vertex < 0 ? vertex + grid.border : vertex >= grid.border ? vertex - grid.border : vertex;
 }
 
+ivec3 strip_vertices(Grid grid, Strip strip, ivec3 own) {
+    return ivec3(strip_vertex(grid, strip, own.x), strip_vertex(grid, strip, own.y), strip_vertex(grid, strip, own.z));
+}
+
 // In the grid's numbers. A quad's cell is cut along its shorter diagonal.
 ivec3 cell_triangle(Tile tile, Grid grid, Shear shear, int index) {
     if (is_triangle(tile)) return grid.border + triangular_cell(index);
