@@ -34,6 +34,7 @@ impl Method {
             Tessellator::Instanced => pair(&find::Whole, &fill::Pattern),
             Tessellator::Bisect => pair(&find::Keys, &fill::Pattern),
             Tessellator::Recursive => pair(&find::Descend, &fill::Leaf),
+            Tessellator::Mesh => pair(&find::Split, &fill::Mesh),
         }
     }
 }

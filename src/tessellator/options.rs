@@ -25,6 +25,11 @@ named_enum! {
         /// Depth-first edge splitting, in space-filling order (Fung 2005).
         Recursive = "recursive",
     }
+    with_extensions {
+        /// The triangles of `Auto`'s grids, made in mesh shaders as they are drawn, so that none is stored. It needs
+        /// [`Host::mesh_shader`](crate::Host).
+        Mesh = "mesh",
+    }
 }
 
 named_enum! {

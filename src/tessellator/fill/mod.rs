@@ -2,12 +2,14 @@
 
 mod grid;
 mod leaf;
+mod mesh;
 mod pattern;
 mod stage;
 
 use ash::vk;
 pub(super) use grid::Grid;
 pub(super) use leaf::Leaf;
+pub(super) use mesh::Mesh;
 pub(super) use pattern::Pattern;
 pub(super) use stage::Stage;
 
