@@ -90,7 +90,7 @@ fn record(context: &Context, scene: &Scene, detail: &Detail) -> Result<(u32, u32
         let mut renderer = Renderer::new(&host, &Config::default())?;
         let mut instances = Vec::new();
         for part in &scene.parts {
-            let geometry = Geometry::new(&Surface::new(&part.mesh, SurfaceKind::CatmullClark)?, options.sectors)?;
+            let geometry = Geometry::new(&Surface::new(&part.mesh, SurfaceKind::CatmullClark)?, &options)?;
             instances.push(Instance::new(renderer.add(&geometry, &options)?, part.transforms[0]));
         }
         let info = vk::CommandPoolCreateInfo::default().queue_family_index(host.queue_family);

@@ -178,6 +178,8 @@ typedef enum {
     VKTESS_TESSELLATOR_BISECT = 3,
     // Depth-first edge splitting.
     VKTESS_TESSELLATOR_RECURSIVE = 4,
+    // The grids of the first, made in mesh shaders as they are drawn. It needs the host's `mesh_shader`.
+    VKTESS_TESSELLATOR_MESH = 5,
 } VktessTessellator;
 
 // How the hardware tessellator cuts a face of five or more sides.

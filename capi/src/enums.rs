@@ -117,6 +117,8 @@ pub enum VktessTessellator {
     Bisect = 3,
     /// Depth-first edge splitting.
     Recursive = 4,
+    /// The grids of the first, made in mesh shaders as they are drawn. It needs the host's `mesh_shader`.
+    Mesh = 5,
 }
 
 /// How the hardware tessellator cuts a face of five or more sides.

@@ -60,7 +60,8 @@ pub(crate) unsafe fn model_options(pointer: *const VktessModelOptions) -> Result
     let desc = unsafe { read(pointer, "options") }?;
     // SAFETY: by the caller's promise.
     unsafe {
-        options.tessellator = choice(desc.tessellator, Tessellator::ALL, "tessellator")?;
+        let tessellators = [Tessellator::ALL, Tessellator::WITH_EXTENSIONS].concat();
+        options.tessellator = choice(desc.tessellator, &tessellators, "tessellator")?;
         options.sectors = choice(desc.sectors, Sectors::ALL, "sectors")?;
         options.spacing = choice(desc.spacing, Spacing::ALL, "spacing")?;
     }

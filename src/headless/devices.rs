@@ -78,7 +78,7 @@ fn describe(instance: &ash::Instance, handle: vk::PhysicalDevice) -> Option<Devi
         driver: driver_of(instance, handle, &properties),
         kind: KINDS.iter().find(|(kind, _)| *kind == properties.device_type).map_or("other", |(_, name)| name),
         version: [vk::api_version_major(version), vk::api_version_minor(version), vk::api_version_patch(version)],
-        tessellators: Tessellator::ALL.iter().copied().filter(runs).collect(),
+        tessellators: Tessellator::ALL.iter().chain(Tessellator::WITH_EXTENSIONS).copied().filter(runs).collect(),
         samples: (0..7).map(|bit| 1 << bit).filter(|count| counts.as_raw() & count != 0).collect(),
         handle,
         queue_family: families.iter().position(universal)? as u32,

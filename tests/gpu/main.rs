@@ -27,6 +27,7 @@ mod bound;
 mod budget;
 mod culling;
 mod displacement;
+mod mesh_shaders;
 mod metrics;
 mod output;
 mod sealing;

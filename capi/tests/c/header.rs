@@ -47,7 +47,7 @@ fn each_enum_value_means_its_name() {
     assert_numbered_like("SHADING", Shading::ALL);
     assert_numbered_like("SPACING", Spacing::ALL);
     assert_numbered_like("SURFACE_KIND", SurfaceKind::ALL);
-    assert_numbered_like("TESSELLATOR", Tessellator::ALL);
+    assert_numbered_like("TESSELLATOR", &[Tessellator::ALL, Tessellator::WITH_EXTENSIONS].concat());
     assert_numbered_like("TEXEL_FILTER", TexelFilter::ALL);
     assert_numbered_like("UV_SET", UvSet::ALL);
     assert_numbered_like("VECTOR_SPACE", VectorSpace::ALL);

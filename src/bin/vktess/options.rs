@@ -102,7 +102,7 @@ pub struct Options {
     pub cull: Option<Cull>,
 
     /// How rates become triangles
-    #[arg(long, help_heading = "Tessellator", default_value_t, value_parser = one_of(Tessellator::ALL))]
+    #[arg(long, help_heading = "Tessellator", default_value_t, value_parser = one_of(&[Tessellator::ALL, Tessellator::WITH_EXTENSIONS].concat()))]
     pub tessellator: Tessellator,
     /// How `hardware` cuts faces of five or more sides
     #[arg(long, help_heading = "Tessellator", default_value_t, value_parser = one_of(Sectors::ALL))]
@@ -159,7 +159,7 @@ pub struct Device {
 
 pub type Size = [u32; 2];
 
-fn one_of<T: Copy + Display + FromStr + Send + Sync + 'static>(all: &'static [T]) -> impl TypedValueParser<Value = T>
+fn one_of<T: Copy + Display + FromStr + Send + Sync + 'static>(all: &[T]) -> impl TypedValueParser<Value = T> + use<T>
 where
     T::Err: std::error::Error + Send + Sync,
 {

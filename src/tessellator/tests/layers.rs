@@ -97,10 +97,11 @@ fn a_shader_includes_only_those_below_it() {
 
 #[test]
 fn only_one_match_names_the_tessellators() {
+    let names_one = |text: &str| {
+        text.replace("Tessellator::ALL", "").replace("Tessellator::WITH_EXTENSIONS", "").contains("Tessellator::")
+    };
     let naming = |(path, text): &(String, String)| {
-        !path.starts_with("bin/")
-            && !path.contains("test")
-            && (text.replace("Tessellator::ALL", "").contains("Tessellator::") || text.contains("TESSELLATOR_AUTO"))
+        !path.starts_with("bin/") && !path.contains("test") && (names_one(text) || text.contains("TESSELLATOR_AUTO"))
     };
     let mut files: Vec<_> =
         ["src", "shaders"].into_iter().flat_map(sources).filter(naming).map(|(path, _)| path).collect();

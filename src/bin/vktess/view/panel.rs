@@ -173,8 +173,13 @@ fn tessellator(ui: &mut Ui, state: &mut State) {
         change(&mut options);
         options.check(&features).err().map(|error| error.to_string())
     };
-    let refused = |tessellator| refusal(&|options| options.tessellator = tessellator);
-    if let Some(chosen) = row(ui, "Method", None, |ui| menu(ui, current, current, Tessellator::ALL, refused)) {
+    let listed = [Tessellator::ALL, Tessellator::WITH_EXTENSIONS].concat();
+    let refused = |tessellator| {
+        let lacks_extension = !state.device.tessellators.contains(&tessellator);
+        refusal(&|options| options.tessellator = tessellator)
+            .or_else(|| refuse_if(lacks_extension, "it needs an extension that this device lacks"))
+    };
+    if let Some(chosen) = row(ui, "Method", None, |ui| menu(ui, current, current, &listed, refused)) {
         state.set_tessellator(chosen);
     }
     let options = &mut state.options;
