@@ -24,7 +24,15 @@ struct Demand {
     float edge_length;
 };
 
-Demand measure_edge(Patch record, uint side, uint depths) {
+// The point at `t` of an edge, on the edge or on the line that runs beside it through the middle of the patch.
+uvec2 point_on_line(Patch record, uint side, float t, bool through_middle) {
+    uint along = along_edge(record, side, uint(t * ONE));
+    uvec2 on_edge = side_point(record, side, along);
+    uvec2 opposite = side_point(record, (side + 2) % corner_count(record), is_triangle(record) ? 0 : ONE - along);
+    return through_middle ? (on_edge + opposite) / 2 : on_edge;
+}
+
+Demand measure_line(Patch record, uint side, uint depths, bool through_middle) {
     uvec2 depth = uvec2(depths & 15, depths >> 4);
     bvec2 featured = notEqual(depth, uvec2(0));
     vec2 strip = mix(vec2(0), exp2(-vec2(depth)), featured);
@@ -35,7 +43,7 @@ Demand measure_edge(Patch record, uint side, uint depths) {
     float previous_t, previous_step;
     for (uint i = 0; i <= SEGMENTS; ++i) {
         float t = clamp(warp_edge(trial, float(i) / SEGMENTS), 0, 1);
-        uvec2 at = side_point(record, side, along_edge(record, side, uint(t * ONE)));
+        uvec2 at = point_on_line(record, side, t, through_middle);
         vec3 position = evaluate_patch(record, at, false).position;
         float step = t - previous_t;
         vec3 slope = (position - previous) / step;
@@ -60,11 +68,20 @@ Demand measure_edge(Patch record, uint side, uint depths) {
     return demand;
 }
 
-uint fit_warp(Demand demand, uint depths) {
-    float even = demand.mass.z / max(demand.width.z, 1e-6);
-    vec2 extra = FEATURE_WEIGHT * max(demand.mass.xy - even * demand.width.xy, 0);
-    // On a straight edge the excess is only rounding. Where both ends have one, the weaker must not go without samples.
-    extra *= vec2(greaterThan(extra * extra, vec2(1e-3 * demand.edge_length)));
+// A crease may be blunt where the edge meets it and keen further on, so the patches on both sides are measured too.
+uint fit_warp(uint first, uint depths) {
+    float even = 0;
+    vec2 extra = vec2(0);
+    for (uint line = 0; line < (next_side(first) == first ? 2 : 3); ++line) {
+        uint slot = line == 2 ? next_side(first) : first;
+        Demand demand = measure_line(load_patch(slot / 4), slot % 4, depths, line > 0);
+        float density = demand.mass.z / max(demand.width.z, 1e-6);
+        vec2 excess = FEATURE_WEIGHT * max(demand.mass.xy - density * demand.width.xy, 0);
+        // On a straight line the excess is only rounding.
+        extra = max(extra, excess * vec2(greaterThan(excess * excess, vec2(1e-3 * demand.edge_length))));
+        even = max(even, density);
+    }
+    // Where both ends have an excess, the weaker must not go without samples.
     extra = sqrt(extra * largest(extra));
     // A displacement needs vertices everywhere.
     even = max(even, (extra.x + extra.y) * (DISPLACED ? 2 : 0.2));
@@ -83,7 +100,7 @@ void main() {
     uint first = first_side(record, side);
     if (depths == 0 || first != slot && !is_wall(record)) return;
 
-    uint warp = fit_warp(measure_edge(load_patch(first / 4), first % 4, depths), depths);
+    uint warp = fit_warp(first, depths);
     warps[4 * model.warps + slot] = warp;
     for (uint member = next_side(slot); member != slot; member = next_side(member)) {
         warps[4 * model.warps + member] = warp;
