@@ -12,6 +12,7 @@ mod host;
 mod instances;
 mod memory;
 mod misuse;
+mod rays;
 #[path = "../released/api.rs"]
 mod released_api;
 #[path = "../released/shaders.rs"]
