@@ -5,9 +5,9 @@ use ash::vk::{self, PhysicalDeviceType as Type};
 use super::context::Instance;
 use crate::error::{Error, Result};
 use crate::renderer::Requirements;
-use crate::tessellator::{ModelOptions, Tessellator};
+use crate::tessellator::{ModelOptions, Tessellator, check_limits};
 
-/// A Vulkan device that can run vktess.
+/// A device of Vulkan 1.1 or later that does graphics and compute.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct DeviceInfo {
@@ -21,6 +21,8 @@ pub struct DeviceInfo {
     pub version: [u32; 3],
     /// Those that it can run.
     pub tessellators: Vec<Tessellator>,
+    /// Why it can run none, if one of its limits is too low.
+    pub shortfall: Option<String>,
     /// The sample counts that it can draw with.
     pub samples: Vec<u32>,
     pub(super) handle: vk::PhysicalDevice,
@@ -48,7 +50,7 @@ pub(super) fn list(instance: &ash::Instance) -> Result<Vec<DeviceInfo>> {
     // SAFETY: the instance is alive. A loader without any driver reports an error, which is the same as no device.
     let handles = unsafe { instance.enumerate_physical_devices() }.unwrap_or_default();
     let mut devices: Vec<_> = handles.into_iter().filter_map(|handle| describe(instance, handle)).collect();
-    devices.sort_by_key(|device| KINDS.iter().position(|(_, kind)| *kind == device.kind));
+    devices.sort_by_key(|device| (device.shortfall.is_some(), KINDS.iter().position(|(_, kind)| *kind == device.kind)));
     if devices.is_empty() {
         return Err(Error::NoDevice(format!("there is no Vulkan device; {INSTALL_A_DRIVER}")));
     }
@@ -67,8 +69,10 @@ fn describe(instance: &ash::Instance, handle: vk::PhysicalDevice) -> Option<Devi
     let universal = |family: &vk::QueueFamilyProperties| {
         family.queue_flags.contains(vk::QueueFlags::GRAPHICS | vk::QueueFlags::COMPUTE)
     };
+    let shortfall = check_limits(&properties, 0).err().map(|error| error.to_string());
     let runs = |&tessellator: &Tessellator| {
-        ModelOptions { tessellator, ..Default::default() }.check(&offered.features).is_ok()
+        shortfall.is_none()
+            && ModelOptions { tessellator, ..Default::default() }.check(&offered.features).is_ok()
             && tessellator.check_mesh_shader(offered.mesh_shader).is_ok()
     };
     let counts = properties.limits.framebuffer_color_sample_counts & properties.limits.framebuffer_depth_sample_counts;
@@ -80,6 +84,7 @@ fn describe(instance: &ash::Instance, handle: vk::PhysicalDevice) -> Option<Devi
         version: [vk::api_version_major(version), vk::api_version_minor(version), vk::api_version_patch(version)],
         tessellators: Tessellator::ALL.iter().chain(Tessellator::WITH_EXTENSIONS).copied().filter(runs).collect(),
         samples: (0..7).map(|bit| 1 << bit).filter(|count| counts.as_raw() & count != 0).collect(),
+        shortfall,
         handle,
         queue_family: families.iter().position(universal)? as u32,
     })
@@ -113,4 +118,30 @@ pub(super) fn choose(devices: Vec<DeviceInfo>, wanted: Option<&str>) -> Result<D
             devices.iter().enumerate().map(|(index, device)| format!("{index} ({})", device.name)).collect();
         Error::NoDevice(format!("there is no device `{wanted}`; choose from {}", known.join(", ")))
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_device_with_too_low_a_limit_says_so() {
+        unsafe extern "system" fn without_any_room(
+            _: vk::PhysicalDevice,
+            properties: *mut vk::PhysicalDeviceProperties,
+        ) {
+            // SAFETY: ash passes a place to write to.
+            unsafe { properties.write(vk::PhysicalDeviceProperties::default().api_version(vk::API_VERSION_1_1)) }
+        }
+        let instance = Instance::new(false, &[]).unwrap();
+        let real = &instance.handle;
+        assert_eq!(list(real).unwrap()[0].shortfall, None);
+
+        let functions = ash::InstanceFnV1_0 { get_physical_device_properties: without_any_room, ..*real.fp_v1_0() };
+        let weak =
+            ash::Instance::from_parts_1_3(real.handle(), functions, real.fp_v1_1().clone(), real.fp_v1_3().clone());
+        let device = list(&weak).unwrap().remove(0);
+        assert!(device.shortfall.unwrap().contains("allows 0 storage buffers"));
+        assert!(device.tessellators.is_empty());
+    }
 }

@@ -24,10 +24,18 @@ pub fn run(arguments: &Arguments) -> anyhow::Result<()> {
         let tessellators: Vec<_> = device.tessellators.iter().map(|tessellator| tessellator.name()).collect();
         let (name, kind, samples) = (&device.name, device.kind, &device.samples);
         if arguments.json {
-            rows.push(json!({"index": index, "name": name, "kind": kind, "vulkan": version, "tessellators": tessellators, "msaa": samples}));
+            let mut row = json!({"index": index, "name": name, "kind": kind, "vulkan": version, "tessellators": tessellators, "msaa": samples});
+            if let Some(shortfall) = &device.shortfall {
+                row["shortfall"] = json!(shortfall);
+            }
+            rows.push(row);
         } else {
             let samples: Vec<_> = samples.iter().map(u32::to_string).collect();
             terminal::print(format_args!("{index}: {name}, {kind}, Vulkan {version}"))?;
+            if let Some(shortfall) = &device.shortfall {
+                terminal::print(format_args!("   cannot be used: {shortfall}"))?;
+                continue;
+            }
             terminal::print(format_args!(
                 "   tessellators: {}\n   msaa: {}",
                 tessellators.join(", "),
