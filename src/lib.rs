@@ -4,6 +4,10 @@
 //! records the passes that tessellate it for a [`Detail`]; the [`Frame`] is then drawn from any number of views. The
 //! module [`headless`] does all of that on a device of its own.
 
+// For the helpers that the unit tests borrow from `tests/`.
+#[cfg(test)]
+extern crate self as vktess;
+
 mod animation;
 mod error;
 #[cfg(feature = "formats")]

@@ -99,7 +99,11 @@ impl Camera {
                 (2.0 / height, Vec4::Z / far as f32, Vec4::new(0.0, 0.0, 1.0, 1.0))
             }
             // With no far plane, depth is near / distance.
-            None => (1.0 / (self.fov.to_radians() / 2.0).tan(), Vec4::NEG_W, Vec4::Z * (diagonal * 1e-7) as f32),
+            None => {
+                // In a vast scene, the first alone would cut away a small thing that is looked at closely.
+                let near = (diagonal * 1e-7).min(self.eye.distance(self.target) * 1e-3);
+                (1.0 / (self.fov.to_radians() / 2.0).tan(), Vec4::NEG_W, Vec4::Z * near as f32)
+            }
         };
         let projection = Mat4::from_cols(Vec4::X * scale as f32 / aspect, Vec4::NEG_Y * scale as f32, z_axis, w_axis);
         Ok(View { reversed_depth: true, ..View::new(world_from_view.inverse(), projection, size) })

@@ -7,6 +7,8 @@ mod devices;
 mod export;
 mod offscreen;
 mod queue;
+#[cfg(test)]
+mod search;
 mod target;
 mod validation;
 

@@ -124,7 +124,7 @@ impl Profile<'_> {
 
     /// How far the border moves along its normal, `along` the way from 0 to 1.
     fn offset(&self, along: f64) -> f64 {
-        self.scale * height_at(self.displacement, self.ends[0].lerp(self.ends[1], along))
+        self.scale * self.displacement.height_at(self.ends[0].lerp(self.ends[1], along))
     }
 }
 
@@ -132,19 +132,21 @@ fn size_of_map(displacement: &Displacement) -> DVec2 {
     DVec2::from(displacement.map.size.map(f64::from))
 }
 
-/// The filtered value of a single map less its mid value, at a point in the map's own coordinates.
-pub(crate) fn height_at(displacement: &Displacement, uv: DVec2) -> f64 {
-    let map = &displacement.map;
-    let Sampling { address_modes, filter, .. } = displacement.sampling();
-    let at = DVec2::new(uv.x, 1.0 - uv.y) * size_of_map(displacement) - 0.5;
-    let [columns, rows] = [0, 1].map(|axis| taps(at[axis], map.size[axis], address_modes[axis], filter));
-    let mut value = 0.0;
-    for (row, row_weight) in rows {
-        for (column, weight) in columns {
-            value += row_weight * weight * f64::from(map.values[row * map.size[0] as usize + column]);
+impl Displacement {
+    /// The filtered value of a single map less its mid value, at a point in the map's own coordinates.
+    pub(crate) fn height_at(&self, uv: DVec2) -> f64 {
+        let map = &self.map;
+        let Sampling { address_modes, filter, .. } = self.sampling();
+        let at = DVec2::new(uv.x, 1.0 - uv.y) * size_of_map(self) - 0.5;
+        let [columns, rows] = [0, 1].map(|axis| taps(at[axis], map.size[axis], address_modes[axis], filter));
+        let mut value = 0.0;
+        for (row, row_weight) in rows {
+            for (column, weight) in columns {
+                value += row_weight * weight * f64::from(map.values[row * map.size[0] as usize + column]);
+            }
         }
+        value - f64::from(self.mid)
     }
-    value - f64::from(displacement.mid)
 }
 
 /// The four texels round a place on one axis, with their weights. Texel centres are at whole numbers.

@@ -25,6 +25,8 @@ mod testing;
 mod twin;
 
 pub(crate) use tables::{Channel, Input, Tables};
+#[cfg(test)]
+pub(crate) use twin::Twin;
 
 pub use crate::mesh::SurfaceKind;
 

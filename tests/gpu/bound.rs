@@ -1,5 +1,9 @@
 //! No drawn point is further from the surface than the tolerance, and triangles go only where the surface bends.
 
+mod jumps;
+mod rims;
+mod scales;
+
 use std::sync::LazyLock;
 
 use vktess::glam::{DAffine3, DVec2, DVec3, Vec3Swizzles};
