@@ -15,6 +15,10 @@ const float TRIAL_SHARE = 0.85;
 // The warp puts only half of a feature's share of the vertices inside its strip, and the strip needs twice its fair
 // share for the bounds' samples to find its peak.
 const float FEATURE_WEIGHT = 4;
+// A strip that is too narrow to need a row of vertices for its shape still needs one for its normals, which would
+// otherwise spread over the first row as a false bevel. So a deeper strip draws as many as one of this depth would.
+// At 8 a rim of sharpness 8 shows that bevel, and at 6 a model full of such creases takes a quarter more triangles.
+const float DEEPEST_WEIGHED = 7.35;
 
 // For the strip at the edge's start, the strip at its end, and the rest: the integral of the root of the curvature, and
 // the width over which it was taken.
@@ -81,6 +85,7 @@ uint fit_warp(uint first, uint depths) {
         extra = max(extra, excess * vec2(greaterThan(excess * excess, vec2(1e-3 * demand.edge_length))));
         even = max(even, density);
     }
+    extra *= exp2(max(vec2(depths & 15, depths >> 4) - DEEPEST_WEIGHED, 0) / 2);
     // Where both ends have an excess, the weaker must not go without samples.
     extra = sqrt(extra * largest(extra));
     // A displacement needs vertices everywhere.
