@@ -4,7 +4,7 @@
 //! test lives here, and borrows the cages and the audit of `tests/gpu`.
 //!
 //! `VKTESS_SEEDS=0..150` chooses each surface's seeds, and `VKTESS_TESSELLATOR=bisect` the tessellator. With
-//! `--nocapture` each surface prints its worst error.
+//! `--nocapture` each seed prints its errors.
 
 #[path = "../../../tests/gpu/audit.rs"]
 #[allow(dead_code)]
@@ -16,7 +16,7 @@ mod cages;
 #[allow(dead_code)]
 mod nearest;
 #[path = "../../../tests/gpu/rig.rs"]
-#[allow(dead_code)]
+#[allow(dead_code, clippy::field_reassign_with_default)]
 mod rig;
 mod trial;
 mod witness;
@@ -126,11 +126,13 @@ fn search(kind: SurfaceKind, starts_displaced: bool) {
         let case = format!("{kind}, seed {seed}{}", if displaced { ", displaced" } else { "" });
         audit::assert_sealed(&mesh, &trial.cage, &case);
         if statistics.capped {
+            println!("{case}: {statistics:?} from {shot:?}");
             capped += 1;
             continue;
         }
         let errors = [stray(&mesh, &witness, &shot), missing(&mesh, &witness, &shot, &mut random)];
         worst = worst.max(errors[0].error).max(errors[1].error);
+        println!("{case}: {:.3} and {:.3} px, {} triangles", errors[0].error, errors[1].error, mesh.triangles.len());
         if !errors.iter().all(|found| found.error <= ALLOWED_PIXELS) {
             faults.push(format!("{case}: stray {:.3?}, missing {:.3?}", errors[0], errors[1]));
         }

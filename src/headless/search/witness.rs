@@ -29,6 +29,13 @@ impl Piece {
         let beyond = if self.origin.sides == 4 { 0.0 } else { (at.element_sum() - 1.0).max(0.0) };
         (at - beyond / 2.0).clamp(DVec2::ZERO, DVec2::ONE)
     }
+
+    /// Surfaces take multiples of 2^-24, which no rounding can put outside a triangle.
+    fn snap(&self, at: DVec2) -> DVec2 {
+        let one = f64::from(1 << 24);
+        let at = (self.clamp(at) * one).round() / one;
+        if self.origin.sides == 4 { at } else { at.with_y(at.y.min(1.0 - at.x)) }
+    }
 }
 
 pub struct Witness<'a> {
@@ -73,7 +80,7 @@ impl<'a> Witness<'a> {
     /// At the nearest place to `at` that the piece has.
     pub fn point(&self, piece: usize, at: DVec2) -> DVec3 {
         let piece = &self.pieces[piece];
-        let at = piece.clamp(at);
+        let at = piece.snap(at);
         let found = self.twin.evaluate(FacePoint { uv: at, ..piece.origin });
         let displacement = self.twin.surface.mesh.materials[0].displacement.as_ref();
         let offset = displacement.map_or(0.0, |map| f64::from(map.scale.unwrap()) * map.height_at(piece.uv(at)));
@@ -105,9 +112,9 @@ impl<'a> Witness<'a> {
                 break;
             }
             let offset = point - self.point(piece, at);
-            let inner = at.lerp(DVec2::splat(0.3), 1e-5);
+            let inner = at.lerp(DVec2::splat(0.3), 1e-4);
             let here = self.point(piece, inner);
-            let [u, v] = DVec2::AXES.map(|axis| (self.point(piece, inner + 1e-6 * axis) - here) * 1e6);
+            let [u, v] = DVec2::AXES.map(|axis| (self.point(piece, inner + 1e-5 * axis) - here) * 1e5);
             let gram = DMat2::from_cols_array(&[u.dot(u), u.dot(v), u.dot(v), v.dot(v)]);
             let newton = gram.inverse() * DVec2::new(u.dot(offset), v.dot(offset));
             let compass = (0..8).map(|i| reach * DVec2::from_angle(f64::from(i) * std::f64::consts::FRAC_PI_4));

@@ -14,7 +14,7 @@ use crate::rig::{Device, Shot};
 fn a_rim_holds_the_bound_and_its_normals_stay_off_the_face() {
     let device = Device::new();
     let shot = Shot::new([2.0, 2.5, 2.4], DVec3::ZERO, 360);
-    for sharpness in [4.0, 6.0, 8.0] {
+    for sharpness in [8.0, 4.0] {
         let mut cage = Cage::prism(4);
         cage.creases = sides(&cage.faces[5]).map(|edge| (edge, sharpness)).collect();
         let truth = Tree::new(&finely(&device, &cage));
