@@ -132,6 +132,19 @@ fn a_scene_that_cannot_be_drawn_fails_alone() {
 }
 
 #[test]
+fn the_report_replaces_no_input() {
+    let desk = Desk::without_a_device();
+    desk.write("s.toml", suite("model = 'a.obj'"));
+    desk.write("a.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n");
+    desk.write("s.references/a.png", "a reference");
+    for input in ["./s.toml", "a.obj", "s.references/a.png"] {
+        let before = desk.read(input);
+        desk.run(&format!("check s.toml --junit {input}")).fails(2, &["one of the inputs"]);
+        assert_eq!(desk.read(input), before);
+    }
+}
+
+#[test]
 fn names_stay_text_and_stay_inside_the_folder() {
     let (desk, name) = (Desk::new(), r#"../../<b>"x" & 'y'</b>\é"#);
     desk.write("in/s.toml", suite("").replace("'a'", &format!("'''{name}'''")));

@@ -15,6 +15,12 @@ pub struct Inputs(Arc<Mutex<Vec<PathBuf>>>);
 impl Inputs {
     /// The files that the command line names, with every tile that a UDIM set may have.
     pub fn named_by(options: &Options) -> Self {
+        let inputs = Self::default();
+        inputs.add_named_by(options);
+        inputs
+    }
+
+    pub fn add_named_by(&self, options: &Options) {
         let mut paths = vec![options.input.model.clone()];
         for (_, path) in options.images() {
             let name = path.to_string_lossy();
@@ -26,13 +32,17 @@ impl Inputs {
                 }
             }
         }
-        Self(Arc::new(Mutex::new(paths)))
+        self.add(paths);
+    }
+
+    pub fn add(&self, paths: impl IntoIterator<Item = PathBuf>) {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).extend(paths);
     }
 
     /// Has `progress` add the files that a model names, as they are read.
     pub fn follow(&self, progress: Progress) -> Progress {
-        let paths = self.0.clone();
-        progress.with_files(move |path| paths.lock().unwrap_or_else(PoisonError::into_inner).push(path.to_owned()))
+        let inputs = self.clone();
+        progress.with_files(move |path| inputs.add([path.to_owned()]))
     }
 
     /// Refuses an output that is an input, under whatever name or link.

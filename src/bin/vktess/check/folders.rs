@@ -45,9 +45,13 @@ impl Folders {
         Self { references: beside(".references"), failures: beside(&format!("{part}.failures")) }
     }
 
+    /// The files in which a scene's references are stored.
+    pub fn references_of(&self, name: &str) -> [PathBuf; 2] {
+        reference_files(name).map(|file| self.references.join(file))
+    }
+
     pub fn load(&self, name: &str) -> anyhow::Result<Shot> {
-        let [picture, coverage] = reference_files(name).map(|file| {
-            let path = self.references.join(file);
+        let [picture, coverage] = self.references_of(name).map(|path| {
             ensure!(path.exists(), "the reference {} is missing; store it with --update", path.display());
             Ok(Texture::load(path)?)
         });

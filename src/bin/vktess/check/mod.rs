@@ -16,6 +16,7 @@ use anyhow::bail;
 use self::folders::{Evidence, Folders};
 use self::judge::judge;
 use self::shard::Shard;
+use crate::inputs::Inputs;
 use crate::options::Device;
 use crate::usage::Usage;
 use crate::{session, terminal};
@@ -93,12 +94,21 @@ pub fn run(arguments: &Arguments) -> anyhow::Result<()> {
         let known = cases.iter().any(|case| case.name == *name);
         Usage::require(known, format_args!("{}: there is no scene `{name}`", path.display()))?;
     }
+    let folders = Folders::of(path, arguments.shard);
+    // Those of the scenes that are left out of this run are no less the suite's.
+    let inputs = Inputs::default();
+    inputs.add([path.clone()]);
+    for case in &cases {
+        inputs.add_named_by(&case.settings.options);
+        inputs.add(folders.references_of(&case.name));
+    }
     cases.retain(|case| wanted.is_empty() || wanted.contains(&case.name));
     if let Some(shard) = arguments.shard {
         cases = shard.share_of(cases);
     }
     session::check_outputs(arguments.junit.as_deref())?;
-    let (folders, context) = (Folders::of(path, arguments.shard), arguments.device.open()?);
+    inputs.protect_from(arguments.junit.as_deref().as_slice())?;
+    let context = arguments.device.open()?;
     folders.clear_failures()?;
 
     let mut verdicts = Vec::new();
