@@ -24,14 +24,15 @@ fn a_rim_holds_the_bound_and_its_normals_stay_off_the_face() {
             truth.distance(point, 4.0 * pixel)
         });
 
-        // A triangle that is wide enough to see must be shaded as it lies.
+        // A triangle that is wide enough to see must be shaded about as it lies. One of its corners may be in the strip,
+        // which turns by up to 50 degrees; a false bevel has two there.
         for ([a, b, c], vertices) in triangles(&mesh).zip(&mesh.triangles) {
             let upright = (b - a).cross(c - a);
             let width = upright.length() / a.distance(b).max(b.distance(c)).max(c.distance(a));
             let shaded: DVec3 = vertices.iter().map(|&vertex| mesh.normals[vertex as usize].as_dvec3()).sum();
             let degrees = shaded.angle_between(upright).to_degrees();
             assert!(
-                width < 3.0 * shot.pixel_at(a) || degrees < 10.0,
+                width < 3.0 * shot.pixel_at(a) || degrees < 20.0,
                 "sharpness {sharpness}: {degrees} degrees at {a}"
             );
         }
