@@ -12,7 +12,8 @@
 #include "tessellator/tile.glsl"
 #include "tessellator/walls.glsl"
 
-// Of the patches on an edge that is not manifold, so many have a say.
+// Of the patches on an edge that is not manifold, so many have a say. The edge is one curve for all of them, so only a
+// displacement on a later one can go unheard.
 const uint MOST_SHARERS = 8;
 // A tile is rated by its nearest point, so one that is large for its depth is split until it wants only so many
 // segments. One that reaches out of the view is split a little early too, and then half of it may be culled.
@@ -146,8 +147,8 @@ float shear_margin(Tile tile, Patch record) {
     }
     // A height map's errors count a side at 45 degrees as no longer than a straight one, so the two add up in full.
     if (DISPLACED && cosine > 0.1) return min(1 + cosine * sqrt(2.0), 2);
-    // The long diagonal of a rhombus is sqrt(1 + cosine) times a square's. A triangular patch's bounds allow for 3/2 of
-    // a side's error and for no diagonal, whose error is twice a side's; the half that is added covers the rest.
+    // The long diagonal of a rhombus is sqrt(1 + cosine) times a square's. A quad's bounds allow for a square's diagonal,
+    // whose error is twice a side's. A triangle's allow for 4/3 of a side's error, and so lack a factor of 3/2.
     return sqrt((1 + cosine) * (is_triangle(record) ? 1.5 : 1));
 }
 

@@ -60,7 +60,7 @@ Sight sight_of(Bounds bounds, vec4 sphere) {
 }
 
 // The rasteriser clips in f32. It loses pixels of a triangle that passes an eye far more closely than the triangle is
-// large, however flat the surface is. At this ratio the loss is under a hundredth of a pixel.
+// large, however flat the surface is. The ratio is chosen, and `tests/gpu/scales.rs` watches it.
 const float LARGEST_CLIPPED_RATIO = 128;
 
 // Whether a region is that large. Its sphere has its centre on the surface, and `climb` is its relief's.

@@ -20,8 +20,8 @@ impl Filler for Grid {
         2 * roots + if recipe.displaced { triangles } else { triangles * 5 / 8 }
     }
 
-    /// A stitch is up to 8% longer than a cell's side. A height map's errors hold for a square cell with its diagonals,
-    /// and the halves of a quad that a triangular tile is made of are sheared by 45 degrees besides.
+    /// These are chosen, not derived, and the seeded search watches them. A stitch can be longer than a cell's side. A
+    /// height map's errors hold for a square cell, and a triangular tile's cells are sheared, most of all in a quad.
     fn triangle_margins(&self, recipe: &Recipe) -> TriangleMargins {
         if recipe.displaced {
             TriangleMargins { in_triangle: 1.25, in_quad: 1.7 }

@@ -25,7 +25,8 @@ impl Filler for Pattern {
         2 * triangles
     }
 
-    /// A triangular patch's bounds allow for edges along its own sides, and a key's edges run in every direction.
+    /// A pattern's cells have their tile's shape, so a quad's bounds hold as they are. A triangular patch's bounds are for
+    /// cells of the patch's own shape, which a key's are not; that tenth is chosen, not derived.
     fn triangle_margins(&self, _: &Recipe) -> TriangleMargins {
         TriangleMargins { in_triangle: 1.1, in_quad: 1.0 }
     }

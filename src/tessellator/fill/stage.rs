@@ -108,7 +108,8 @@ impl Filler for Stage {
         3 * triangles
     }
 
-    /// The stage fills a triangle with rings, whose corners lie 2/sqrt(3) segments apart along the medians.
+    /// The stage fills a triangle with rings, whose corners lie 2/sqrt(3) = 1.155 segments apart along the medians. That
+    /// is rounded up.
     fn triangle_margins(&self, _: &Recipe) -> TriangleMargins {
         TriangleMargins { in_triangle: 1.2, in_quad: 1.2 }
     }
