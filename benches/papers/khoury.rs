@@ -23,7 +23,8 @@ pub fn run(lab: &Lab, page: &mut Page) -> Result<()> {
     let (scene, frames) = (Scene::from(mesh), lab.pick(20, 4));
     let views = (0..frames).map(|frame| from_above(lab, &scene, f64::from(frame) / f64::from(frames - 1)));
     let views = views.collect::<Result<Vec<_>>>()?;
-    let default_level = lab::options(Tessellator::Bisect).key_level;
+    // What the default chooses for a metric that does not bound the error.
+    let default_level = 4;
 
     let (mut passes, mut grids, mut points) = (Vec::new(), Vec::new(), Vec::new());
     for level in lab.pick(1..=5, default_level..=default_level + 1) {

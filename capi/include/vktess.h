@@ -447,7 +447,7 @@ typedef struct {
     uint32_t budget;
     // The most instances in a frame. 0 is 1.
     uint32_t max_instances;
-    // For bisection: a key splits when it wants more segments a side than this power of two. At most 64; 0 is 2.
+    // For bisection: a key splits when it wants more segments a side than this power of two. At most 64; 0 chooses.
     uint32_t key_segments;
     // Multiplies the frame's tolerance: 2 is coarser. 0 is 1.
     float tolerance_scale;

@@ -40,7 +40,7 @@ const uint CUSTOM_PARAMETERS = 8;
 // The sizes of records, in texels of four words.
 const uint PATCH_TEXELS = 3;
 const uint LINK_TEXELS = 3;
-const uint MATERIAL_TEXELS = 4;
+const uint MATERIAL_TEXELS = 3;
 const uint FINISH_TEXELS = 8;
 const uint BOUNDS_TEXELS = 4;
 const uint UV_BOUNDS_TEXELS = 3;
@@ -66,7 +66,7 @@ const uint FIT_APPLY_SCALE = 2;
 // The steps of `tessellator/find/keys/keys.comp`.
 const uint KEYS_COUNT_CARRIED = 0;
 const uint KEYS_CARRY = 1;
-const uint KEYS_VOTE_SPLITS = 2;
+const uint KEYS_VOTE_PUSHES = 2;
 const uint KEYS_VOTE_MERGES = 3;
 const uint KEYS_COUNT = 4;
 const uint KEYS_WRITE = 5;
@@ -96,10 +96,6 @@ const uint PATCH_FIRST = 0x4000000;
 const uint PATCH_MILD_POLE = 0x8000000;
 const uint PATCH_POLE = 0x10000000;
 
-// Bits of `Material::flags`.
-const uint MATERIAL_CUBIC = 0x1;
-const uint MATERIAL_CLAMP = 0x2;
-
 // Bits of `Finish::flags`.
 const uint FINISH_TEXTURED = 0x1;
 const uint FINISH_NORMAL_MAPPED = 0x2;
@@ -107,7 +103,6 @@ const uint FINISH_OWN_SAMPLING = 0x4;
 const uint FINISH_CUT_OUT = 0x8;
 const uint FINISH_SINGLE_SIDED = 0x10;
 const uint FINISH_DOUBLE_SIDED = 0x20;
-const uint FINISH_DISPLACED_BY_SECOND_UVS = 0x40;
 
 // Bits of `Map::flags`. The first two are the lower of two: for u and for v.
 const uint MAP_CLAMP = 0x1;
@@ -126,6 +121,23 @@ const uint CHANNEL_COUNT = 4;
 const uint ATTRIBUTE_TANGENT = 0x1;
 const uint ATTRIBUTE_SECOND_UV = 0x2;
 const uint ATTRIBUTE_COLOR = 0x4;
+
+// Bits of `Displacement::flags`. Without any, it is a bilinear height map that is clamped and follows the first UVs.
+const uint DISPLACEMENT_CUBIC = 0x1;
+const uint DISPLACEMENT_NEAREST = 0x2;
+const uint DISPLACEMENT_REPEAT_U = 0x4;
+const uint DISPLACEMENT_REPEAT_V = 0x8;
+const uint DISPLACEMENT_MIRROR_U = 0x10;
+const uint DISPLACEMENT_MIRROR_V = 0x20;
+const uint DISPLACEMENT_SECOND_UVS = 0x40;
+const uint DISPLACEMENT_TRANSFORMED = 0x80;
+const uint DISPLACEMENT_UDIM = 0x100;
+// Vectors are in the model's space unless they have the second bit. The third swaps that space's green and blue.
+const uint DISPLACEMENT_VECTOR = 0x200;
+const uint DISPLACEMENT_TANGENT = 0x400;
+const uint DISPLACEMENT_MUDBOX = 0x800;
+// Of each of a stored vector's three channels, which share two words.
+const uint VECTOR_BITS = 21;
 
 // Buffers that shaders read as texels of four words: on a software driver that is four times as fast as a storage
 // buffer, and on a GPU no slower.

@@ -11,8 +11,8 @@ layout(constant_id = 1) const uint SHADING = 0;
 layout(constant_id = 2) const uint SECTORS = 0;
 layout(constant_id = 3) const uint SPACING = 0;
 layout(constant_id = 4) const bool DISPLACED = false;
-// Some displacement is filtered with a cubic.
-layout(constant_id = 5) const bool CUBIC = false;
+// The bits of `Displacement::flags` that some material has.
+layout(constant_id = 5) const uint DISPLACEMENT_FLAGS = 0;
 layout(constant_id = 6) const bool WARPED = false;
 // Vertices are also evaluated as they were a frame ago.
 layout(constant_id = 7) const bool MOTION = false;

@@ -3,7 +3,7 @@
 float rate_for_error(Span span, float error) {
     float smooth_rate = sqrt(span.bend / error);
     // The two errors add up, and so do the squares of the rates that would hold each alone.
-    return DISPLACED ? length(vec2(smooth_rate, span.texels / longest_step(span.relief, error))) : smooth_rate;
+    return DISPLACED ? length(vec2(smooth_rate, relief_rate(span.relief, span.texels, span.size, error))) : smooth_rate;
 }
 
 float chord_rate(Span span) { return rate_for_error(span, span.tolerance); }

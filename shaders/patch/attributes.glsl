@@ -3,6 +3,7 @@
 #ifndef PATCH_ATTRIBUTES_GLSL
 #define PATCH_ATTRIBUTES_GLSL
 #include "common/attributes.glsl"
+#include "patch/displacement.glsl"
 #include "patch/finish.glsl"
 #include "patch/patch.glsl"
 
@@ -52,9 +53,11 @@ uint finish_address(uint index) { return model.finishes + FINISH_TEXELS * materi
 
 bool has_finish(Patch record, uint flag) { return (load_finish(finish_address(record.index)).flags & flag) != 0; }
 
+bool displaces_with(Patch record, uint flags) { return uses(load_displacement(material_address(record.index)), flags); }
+
 // The UV set that a patch's displacement follows.
 uint displacement_uv_set(Patch record) {
-    return HAS_SECOND_UVS && has_finish(record, FINISH_DISPLACED_BY_SECOND_UVS) ? CHANNEL_SECOND_UVS : CHANNEL_UVS;
+    return HAS_SECOND_UVS && displaces_with(record, DISPLACEMENT_SECOND_UVS) ? CHANNEL_SECOND_UVS : CHANNEL_UVS;
 }
 
 #endif

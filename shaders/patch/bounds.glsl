@@ -13,10 +13,17 @@ struct Bounds {
     vec3 bend;
     vec3 turn;
     vec2 speed; // the most that the surface moves for a unit of u and of v, before warping
+    float crowding; // the most of the domain that a unit of length crosses; only with a displacement
 };
 
 // Every spread has this margin, in radians: for the rounding of normals, and for their error next to a pole.
 const float LEAST_SPREAD = 0.01;
+
+// With a displacement, the speed along v shares its word with the crowding. Each keeps the upper half of its bits.
+float pack_speed(float speed, float crowding) {
+    uvec2 rounded_up = floatBitsToUint(vec2(speed, crowding)) + 0xffff >> 16;
+    return DISPLACED ? uintBitsToFloat(rounded_up.x << 16 | rounded_up.y) : speed;
+}
 
 Bounds load_bounds(uint index) {
     uint address = model.bounds + BOUNDS_TEXELS * index;
@@ -24,7 +31,8 @@ Bounds load_bounds(uint index) {
     vec4 cone = fetch_floats(bounds_texels, address + 1);
     vec4 bend = fetch_floats(bounds_texels, address + 2);
     vec4 turn = fetch_floats(bounds_texels, address + 3);
-    return Bounds(sphere.xyz, sphere.w, cone.xyz, cone.w, bend.xyz, turn.xyz, vec2(bend.w, turn.w));
+    float crowding = uintBitsToFloat(floatBitsToUint(turn.w) << 16);
+    return Bounds(sphere.xyz, sphere.w, cone.xyz, cone.w, bend.xyz, turn.xyz, vec2(bend.w, turn.w), crowding);
 }
 
 // A form is stored as its coefficients of u², 2uv and v².

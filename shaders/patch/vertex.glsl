@@ -2,7 +2,7 @@
 #ifndef VERTEX_GLSL
 #define VERTEX_GLSL
 #include "common/instance.glsl"
-#include "patch/material.glsl"
+#include "patch/displace.glsl"
 #include "patch/sample.glsl"
 #include "patch/wall.glsl"
 #include "patch/warp.glsl"
@@ -10,7 +10,7 @@
 // In the world.
 struct Vertex {
     vec3 position;
-    vec3 normal;           // before displacement
+    vec3 normal;           // before a height map, but after a vector displacement
     vec3 displaced_normal; // only from FULL_VERTEX
     vec2 uv;
     vec3 motion; // with MOTION: from the position to where this point of the surface was a frame ago
@@ -35,7 +35,7 @@ const uint FOR_CHANNEL = 512; // the first of one bit for each smooth channel
 // The differences span 1/128 of an edge: a few texels of a typical map, so that one texel's slope does not show.
 const uint NORMAL_STEPS = 128;
 
-uint samples_for(uint kind, bool hard, bool on_wall) {
+uint samples_for(uint kind, bool hard, bool on_wall, bool differences) {
     uint wanted = AT_OWNER;
     if (kind == SHARED_VERTEX) return wanted;
     if (MOTION && (CUSTOM || model.previous_points != model.shape.points)) wanted |= AT_OWNER_BEFORE;
@@ -43,7 +43,7 @@ uint samples_for(uint kind, bool hard, bool on_wall) {
     wanted |= FOR_CHANNEL * SMOOTH_CHANNELS;
     if (on_wall) return wanted | AT_WALL_FEET;
     if (hard) wanted |= AT_SELF;
-    if (DISPLACED && kind == FULL_VERTEX) wanted |= AT_SELF | AT_FIRST_STEP | AT_SECOND_STEP;
+    if (differences) wanted |= AT_SELF | AT_FIRST_STEP | AT_SECOND_STEP;
     return wanted;
 }
 
@@ -89,12 +89,15 @@ Vertex make_vertex(Patch record, uvec2 unwarped, uint kind) {
     // A wall has no values of its own, and takes those of one border, so that no seam is smeared across it.
     Owner own = Owner(record, at, false);
     if (on_wall && (has_channels || ATTRIBUTES != 0)) own = wall_foot(record, at, is_triangle(record) ? 2 : 0);
+    // A fragment can tilt a normal by the slope of a height, but it knows too little to follow a vector.
+    bool by_vectors = kind != SHARED_VERTEX && displaces_with(record, DISPLACEMENT_VECTOR);
+    bool differences = (DISPLACED && kind == FULL_VERTEX || by_vectors) && !on_wall;
 
     Vertex vertex;
     vertex.attributes = NO_ATTRIBUTES;
     vec3 position, previous_position, normal, own_position, first_tangent, displaced_normal;
     // A loop, so that the surface's code is inlined once. Most vertices take one turn.
-    for (uint pending = samples_for(kind, owner.hard, on_wall); pending != 0; pending &= pending - 1) {
+    for (uint pending = samples_for(kind, owner.hard, on_wall, differences); pending != 0; pending &= pending - 1) {
         uint turn = pending & -pending;
         Patch evaluated = (turn & at_owner) != 0 ? owner.record : own.record;
         uvec2 point = (turn & at_owner) != 0 ? owner.at : own.at;
@@ -104,7 +107,7 @@ Vertex make_vertex(Patch record, uvec2 unwarped, uint kind) {
             evaluated = foot.record;
             point = foot.at;
         }
-        bool stepped = DISPLACED && kind == FULL_VERTEX && (turn & (AT_FIRST_STEP | AT_SECOND_STEP)) != 0;
+        bool stepped = differences && (turn & (AT_FIRST_STEP | AT_SECOND_STEP)) != 0;
         if (stepped) point = step_inwards(record, at, turn == AT_SECOND_STEP, NORMAL_STEPS);
 
         bool for_tangent = has_tangent && turn == FOR_TANGENT;
@@ -112,13 +115,13 @@ Vertex make_vertex(Patch record, uvec2 unwarped, uint kind) {
         bool displaces = DISPLACED && !for_tangent && !for_channel;
         uint wanted = for_tangent ? WITH_FRAME : for_channel ? WITH_VALUE : WITH_SHAPE;
         uint which = for_channel ? findLSB(turn / FOR_CHANNEL) : CHANNEL_UVS;
-        if (displaces) wanted |= WITH_VALUE;
+        if (displaces) wanted |= displaces_with(evaluated, DISPLACEMENT_TANGENT) ? WITH_FRAME : WITH_VALUE;
         if (displaces) which = displacement_uv_set(evaluated);
 
-        PatchSample found = sample_patch(evaluated, point, wanted, which, MOTION && turn == AT_OWNER_BEFORE, has_tangent);
+        bool previous = MOTION && turn == AT_OWNER_BEFORE;
+        PatchSample found = sample_patch(evaluated, point, wanted, which, previous, has_tangent || may_use(DISPLACEMENT_TANGENT));
         if (displaces) {
-            Material material = load_material(material_address(evaluated.index));
-            found.position += found.normal * displacement(material, found.value.xy);
+            found.position += displacement_offset(patch_displacement(evaluated), found.value.xy, found.normal, found.tangent);
         }
         // Until the owner's turn, `position` holds a wall's first foot and `normal` the way to its second.
         if (at_foot && turn == 2) normal = found.position - position;
@@ -144,9 +147,8 @@ Vertex make_vertex(Patch record, uvec2 unwarped, uint kind) {
     vertex.position = transform_point(transform, position);
     vertex.normal = transform_normal(transform, normal);
     vertex.displaced_normal = vertex.normal;
-    if (DISPLACED && kind == FULL_VERTEX && !on_wall) {
-        vertex.displaced_normal = transform_normal(transform, unit_or(displaced_normal, normal));
-    }
+    if (differences) vertex.displaced_normal = transform_normal(transform, unit_or(displaced_normal, normal));
+    if (by_vectors) vertex.normal = vertex.displaced_normal;
     if (has_tangent) vertex.attributes.tangent = transform_tangent(transform, vertex.attributes.tangent);
     // The same arithmetic on the same numbers, so what has not moved has exactly no motion.
     vertex.motion = MOTION ? transform_point(previous_transform(), previous_position) - vertex.position : vec3(0);

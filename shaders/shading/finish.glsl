@@ -6,7 +6,6 @@
 #include "shading/surface.glsl"
 
 layout(location = 7) in vec4 in_tangent;
-layout(location = 8) in vec2 in_second_uv;
 layout(location = 9) in vec4 in_color;
 
 // The bits of DROPPED_FACES.

@@ -1,8 +1,9 @@
 // The surface at a fragment, for our shadings and for a host's.
 #ifndef SHADING_SURFACE_GLSL
 #define SHADING_SURFACE_GLSL
+#include "common/attributes.glsl"
 #include "common/frame.glsl"
-#include "patch/material.glsl"
+#include "patch/displacement.glsl"
 #include "shading/identity.glsl"
 
 // From `shading/emit.glsl`.
@@ -13,6 +14,7 @@ layout(location = 3) flat in uvec4 in_indices;
 layout(location = 4) flat in uvec4 in_details;
 layout(location = 5) in vec3 in_motion;
 layout(location = 6) in vec3 in_towards_eye;
+layout(location = 8) in vec2 in_second_uv;
 
 Identity fragment_identity() { return unpack_identity(in_indices, in_details); }
 
@@ -24,13 +26,14 @@ vec3 shading_normal() {
     vec3 normal = smooth_normal();
     if (!DISPLACED) return normal;
     Identity identity = fragment_identity();
-    vec2 uv_x = dFdx(in_uv);
-    vec2 uv_y = dFdy(in_uv);
+    Displacement map = load_displacement(identity.material_address);
+    vec2 uv = HAS_SECOND_UVS && uses(map, DISPLACEMENT_SECOND_UVS) ? in_second_uv : in_uv;
+    vec2 uv_x = dFdx(uv);
+    vec2 uv_y = dFdy(uv);
     vec3 first = cross(dFdy(in_position), normal);
     vec3 second = cross(normal, dFdx(in_position));
     float area = dot(dFdx(in_position), first);
-    vec2 footprint = min(abs(uv_x) + abs(uv_y), 1) / 2;
-    vec2 gradient = displacement_gradient(load_material(identity.material_address), in_uv, footprint);
+    vec2 gradient = height_gradient(map, uv, uv_x, uv_y);
     vec3 slope = (dot(gradient, uv_x) * first + dot(gradient, uv_y) * second) * identity.scale;
     return abs(area) > 1e-30 ? unit_or(normal - slope / area, normal) : normal;
 }

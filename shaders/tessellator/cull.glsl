@@ -4,6 +4,7 @@
 #include "common/instance.glsl"
 #include "patch/bounds.glsl"
 #include "patch/relief.glsl"
+#include "patch/warp.glsl"
 
 // How far inside a camera's frustum a point is.
 float clearance(uint camera, vec3 point) { return -largest(-(vec4(point, 1) * frame.cameras[camera].side_planes)); }
@@ -24,10 +25,26 @@ vec4 patch_sphere(Patch record, Relief relief) {
     return vec4(transform_point(current_transform(), bounds.centre), bounds.radius * instance.stretch);
 }
 
+// The most that a displacement turns the surface's normal, in radians. Beside a seam there may be a wall, which needs the
+// patch's border however that faces. A tangent frame may twist by any amount.
+float relief_tilt(Patch record, Relief relief) {
+    const float ANY_TILT = radians(180.0);
+    if (!DISPLACED) return 0;
+    if (has(record, PATCH_SEAM) || displaces_with(record, DISPLACEMENT_TANGENT)) return ANY_TILT;
+    if (relief.offsets.x == relief.offsets.y) return 0;
+    if (relief.order == 0 || load_warp(record.index) != uvec4(0)) return ANY_TILT;
+    vec2 texels = vec2(texels_along(record, relief, vec2(1, 0)), texels_along(record, relief, vec2(0, 1)));
+    float slope = steepest_slope(relief) * length(texels) * load_bounds(record.index).crowding;
+    // A vector can also squeeze the surface, and then it turns further.
+    return !displaces_with(record, DISPLACEMENT_VECTOR) ? atan(slope) : slope < 1 ? asin(slope) : ANY_TILT;
+}
+
 // Facing survives any affine map, so this works in the model's space. It takes the line of sight there with the
 // adjugate, which needs no division: an instance that is squashed flat then never faces away.
-bool faces_away(uint camera, Patch record) {
+bool faces_away(uint camera, Patch record, Relief relief) {
     Bounds bounds = load_bounds(record.index);
+    if (DISPLACED) bounds.radius += largest(abs(relief.offsets));
+    bounds.spread += relief_tilt(record, relief);
     mat3x4 transform = current_transform();
     vec4 eye = frame.cameras[camera].eye;
     vec3 world_sight = transform_point(transform, bounds.centre) * eye.w - eye.xyz;
@@ -48,9 +65,7 @@ vec4 drawn_sphere(Patch record, vec4 sphere) {
 // Whether one camera has no use for a part of a patch, or for all of it.
 bool is_culled_by(uint camera, Patch record, vec4 sphere, Relief relief) {
     if (is_outside(camera, drawn_sphere(record, sphere))) return true;
-    // Slopes in a height map can turn any face towards the eye.
-    bool level = !DISPLACED || !has(record, PATCH_SEAM) && relief.offsets.x == relief.offsets.y;
-    return frame.cull == CULL_BACK && level && faces_away(camera, record) && !has_finish(record, FINISH_DOUBLE_SIDED);
+    return frame.cull == CULL_BACK && faces_away(camera, record, relief) && !has_finish(record, FINISH_DOUBLE_SIDED);
 }
 
 bool is_culled(Patch record, vec4 sphere, Relief relief) {

@@ -58,22 +58,8 @@ float unsampled_bend(Patch record, Region region, float edge_rate) {
     return boost;
 }
 
-// The length of a step in the height map. The map's errors hold for a square cell with its diagonals, however it is
-// turned.
-float texels_along(Patch record, vec2 step) {
-    // With a displacement, a warp leaves at least two thirds of the vertices evenly spread.
-    const float WARPED_STRETCH = 1.5;
-    UvBounds bounds = load_uv_bounds(record);
-    mat4x2 uvs = bounds.corners;
-    step *= bounds.stretch;
-    vec2 size = vec2(load_material(material_address(record.index)).map_size);
-    vec2 bottom = (uvs[1] - uvs[0]) * size;
-    float along_u = max(length(bottom), length((uvs[2] - uvs[3]) * size));
-    float along_v = max(length((uvs[3] - uvs[0]) * size), length((uvs[2] - uvs[1]) * size));
-    float texels = is_triangle(record) ? length(bottom * step.x + (uvs[2] - uvs[0]) * size * step.y)
-                                       : max(abs(step.x) * along_u, abs(step.y) * along_v);
-    return load_warp(record.index) != uvec4(0) ? texels * WARPED_STRETCH : texels;
-}
+// With a displacement, a warp leaves at least two thirds of the vertices evenly spread.
+const float WARPED_STRETCH = 1.5;
 
 // Fills in all of a span but its samples. `step` leads from end to end before warping.
 void describe(inout Span span, Patch record, vec2 step, Region region, float pixel) {
@@ -92,7 +78,8 @@ void describe(inout Span span, Patch record, vec2 step, Region region, float pix
     float room = frame.split_rate < MAX_RATE ? 32 / max(rate, 1e-9) : 16;
     span.bend *= max(min(unsampled_bend(record, region, rate / span.extent), room * room), 1);
     if (!DISPLACED) return;
-    span.texels = texels_along(record, step);
+    span.texels = texels_along(record, region.relief, step) * (load_warp(record.index) != uvec4(0) ? WARPED_STRETCH : 1);
+    span.bend += bend_of_slopes(record, region.relief, step) * instance.stretch;
     span.relief.least_octave += log2(instance.stretch);
 }
 

@@ -56,14 +56,14 @@ impl Finishes {
         let mut finishes = Self { texels, textures: Textures::default(), flags: 0, base_color: None };
         for (index, material) in (0..).zip(&mesh.materials) {
             // A texture alone has always been allowed without UVs, and shows one texel.
-            if !mesh.uvs.is_empty() || material.normal_map.is_some() {
+            if !mesh.uvs.is_empty() || material.normal_map.is_some() || material.displacement.is_some() {
                 mesh.check_material(material)?;
             }
             let record = finishes.record(mesh, material, index);
             let first = (FINISH_TEXELS * index) as usize;
             let texels: [[u32; 4]; FINISH_TEXELS as usize] = bytemuck::cast(record);
             finishes.texels[first..][..texels.len()].copy_from_slice(&texels);
-            finishes.flags |= record.flags & !FINISH_DISPLACED_BY_SECOND_UVS;
+            finishes.flags |= record.flags;
             finishes.base_color = (index == 0).then_some(record.base_color);
         }
         Ok(finishes)
@@ -92,9 +92,6 @@ impl Finishes {
         }
         if material.alpha_cutoff.is_some() {
             record.flags |= FINISH_CUT_OUT;
-        }
-        if material.displacement.as_ref().is_some_and(|map| map.sampling().uv_set == UvSet::Second) {
-            record.flags |= FINISH_DISPLACED_BY_SECOND_UVS;
         }
         record
     }

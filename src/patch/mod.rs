@@ -2,6 +2,7 @@
 //! bounds of a height map. The shaders are in `shaders/patch/`.
 #![forbid(unsafe_code)]
 
+mod displacement;
 mod finish;
 mod jumps;
 mod maps;
@@ -12,7 +13,8 @@ mod tests;
 mod textures;
 mod walls;
 
+pub(crate) use displacement::Displacements;
 pub(crate) use finish::Finishes;
-pub(crate) use maps::{Level, Maps};
+pub(crate) use maps::Level;
 pub(crate) use table::PatchTable;
 pub use table::Sectors;

@@ -1,146 +1,323 @@
-//! The pyramid of bounds on a height map that `shaders/patch/relief.glsl` reads.
+//! The pyramid of bounds on a displacement map that `shaders/patch/relief.glsl` reads.
 //!
-//! For each step of 1, 2, 4, … texels, a cell knows how far a chord of that length with its middle in the cell may be
-//! from the map. A plane has no error however steep it is, and a ridge one texel wide shows in full at every step.
+//! For each step of 2, 4, 8, … texels, a cell knows how far a chord of that length with its middle in the cell may be
+//! from the map. A plane has no error however steep it is, and a ridge one texel wide shows in full at every step. A cell
+//! also knows its steepest slope and the range of its values.
 
 use std::ops::Range;
 
-use super::Level;
+use glam::Vec4;
+
 use crate::constants::{RELIEF_BASE_LEVEL, RELIEF_STEPS};
-use crate::mesh::{Displacement, Filter, HeightMap, Wrap};
+use crate::mesh::{AddressMode, HeightMap, TexelFilter};
 
 const STEPS: usize = RELIEF_STEPS as usize;
+/// The side of the finest cell, in texels. A row of it is one `Vec4`.
+const SIDE: i32 = 1 << RELIEF_BASE_LEVEL;
+/// The negative weights of Catmull-Rom in two dimensions add up to at most this.
+const CUBIC_OVERSHOOT: f32 = 9.0 / 32.0;
+/// Catmull-Rom's slope is at most 3/2 of the steepest difference along its axis, and its weights across that axis add up to
+/// at most 5/4 in magnitude.
+const CUBIC_STEEPENING: f32 = 1.5 * 1.25;
+/// A map with fewer rows of cells is not worth a thread.
+const LEAST_ROWS_PER_THREAD: usize = 64;
 
-/// In the map's own units.
+/// One image of a displacement, and how it is read.
 #[derive(Clone, Copy)]
-struct Cell {
-    errors: [f32; STEPS],
-    low: f32,
-    high: f32,
+pub(super) struct Image<'a> {
+    /// One for heights, and three for vectors.
+    pub channels: &'a [&'a HeightMap],
+    pub address_modes: [AddressMode; 2],
+    pub filter: TexelFilter,
+    /// The lengths of vectors are taken from this value.
+    pub mid: f32,
 }
 
-impl Cell {
-    const EMPTY: Self = Self { errors: [0.0; STEPS], low: f32::INFINITY, high: f32::NEG_INFINITY };
-
-    fn absorb(&mut self, other: &Self) {
-        self.errors = std::array::from_fn(|step| self.errors[step].max(other.errors[step]));
-        (self.low, self.high) = (self.low.min(other.low), self.high.max(other.high));
-    }
-
-    /// Rounds outwards. An error is in eighths of an octave, with 255 for twice the range.
-    fn encode(&self, lowest: f32, range: f32) -> [u32; 4] {
-        let bytes = self.errors.map(|error| ((error / range).log2() * 8.0 + 247.0).ceil() as u8);
-        let [a, b, c] = bytemuck::cast(bytes);
-        let fraction = |value: f32| (value - lowest) / range * 65_535.0;
-        [a, b, c, u32::from(fraction(self.low).floor() as u16) | u32::from(fraction(self.high).ceil() as u16) << 16]
-    }
-}
-
-struct Heights<'a> {
-    map: &'a HeightMap,
-    wrap: Wrap,
-}
-
-impl Heights<'_> {
-    fn at(&self, x: i32, y: i32) -> f32 {
-        let [width, height] = self.map.size.map(|side| side as i32);
-        let wrap = |at: i32, size: i32| match self.wrap {
-            _ if (0..size).contains(&at) => at,
-            Wrap::Repeat => at.rem_euclid(size),
-            Wrap::Clamp => at.clamp(0, size - 1),
-        };
-        self.map.values[(wrap(y, height) * width + wrap(x, width)) as usize]
-    }
-
-    /// How far the texel is from the middles of the chords that reach `half` texels to either side. A twisted saddle
-    /// bends most between an axis and a diagonal, so those directions are tried too.
-    fn sag(&self, x: i32, y: i32, half: i32) -> f32 {
-        let (value, between) = (self.at(x, y), half / 2);
-        let sag = |&(dx, dy): &(i32, i32)| ((self.at(x - dx, y - dy) + self.at(x + dx, y + dy)) / 2.0 - value).abs();
-        let main = [(half, 0), (0, half), (half, half), (half, -half)];
-        let slanted = [(half, between), (half, -between), (between, half), (-between, half)];
-        main.iter().chain(slanted.iter().filter(|_| between > 0)).map(sag).fold(0.0, f32::max)
-    }
-
-    /// For the texels `xs` by `ys`.
-    fn cell(&self, xs: Range<i32>, ys: Range<i32>, filter: Filter) -> Cell {
-        let mut cell = Cell::EMPTY;
-        // The filter reaches into the neighbours.
-        let reach = if filter == Filter::Cubic { 2 } else { 1 };
-        for (x, y) in
-            (ys.start - reach..ys.end + reach).flat_map(|y| (xs.start - reach..xs.end + reach).map(move |x| (x, y)))
-        {
-            (cell.low, cell.high) = (cell.low.min(self.at(x, y)), cell.high.max(self.at(x, y)));
-        }
-        if filter == Filter::Cubic {
-            // The negative weights of Catmull-Rom add up to at most this.
-            let overshoot = (cell.high - cell.low) * 9.0 / 32.0;
-            (cell.low, cell.high) = (cell.low - overshoot, cell.high + overshoot);
-        }
-        let mut sags = [0.0f32; STEPS];
-        for (step, sag) in sags.iter_mut().enumerate().skip(1) {
-            // Long chords need few samples: the short ones have seen whatever lies between them. A cubic rings into the
-            // cell from the texels beside it.
-            let stride = (1 << step >> 3).clamp(1, 1 << RELIEF_BASE_LEVEL);
-            let beyond = i32::from(filter == Filter::Cubic && step == 1);
-            let along = |texels: &Range<i32>| (texels.start - beyond..texels.end + beyond).step_by(stride);
-            for (x, y) in along(&ys).flat_map(|y| along(&xs).map(move |x| (x, y))) {
-                *sag = sag.max(self.sag(x, y, 1 << (step - 1)) * if stride > 1 { 1.1 } else { 1.0 });
-            }
-        }
-        // A chord across one kink is half as far off at half the length, or a little more along a diagonal. A cubic
-        // overshoots its texels, by a little even along the longest chord.
-        sags[0] = sags[1] * if filter == Filter::Cubic { 0.75 } else { 0.6 };
-        if filter == Filter::Cubic {
-            sags = sags.map(|sag| sag * 1.06);
-        }
-        for step in 0..STEPS {
-            // Off its middle, a long chord over a cliff is off by the whole height, of which a sag sees half.
-            let cliff = match step {
-                0 | 1 => 0.0,
-                2 => 1.5 * sags[1],
-                _ => 2.0 * sags[step - 2],
-            };
-            cell.errors[step] = sags[step].max(cliff).max(cell.errors[step.saturating_sub(1)]);
-        }
-        cell
-    }
-}
-
-/// A map's pyramid.
+/// An image's pyramid.
 pub(super) struct Relief {
     /// Level by level from the finest, and row by row. A level has as many cells as fit whole, like a mip level, and its
     /// last cells take what is left over.
-    pub cells: Vec<[u32; 4]>,
-    /// The least value and the range, which the cells are relative to.
+    pub cells: Vec<Cell>,
+    /// No height is below `lowest` or more than `range` above it. No vector is longer than half the range.
     pub lowest: f32,
     pub range: f32,
 }
 
-pub(super) fn relief_of(displacement: &Displacement) -> Relief {
-    let heights = Heights { map: &displacement.map, wrap: displacement.wrap };
-    let size = displacement.map.size;
-    let texels = |cell: u32, side: u32| {
-        let start = cell << RELIEF_BASE_LEVEL;
-        let end = if cell + 1 >= side >> RELIEF_BASE_LEVEL { side } else { start + (1 << RELIEF_BASE_LEVEL) };
-        start as i32..end as i32
-    };
-    let base = Level::from_fn(size.map(|side| (side >> RELIEF_BASE_LEVEL).max(1)), |x, y| {
-        heights.cell(texels(x, size[0]), texels(y, size[1]), displacement.filter)
-    });
-    let levels: Vec<_> = std::iter::successors(Some(base), |level| {
-        let size = level.halved_size()?;
-        let mut parents = Level::from_fn(size, |_, _| Cell::EMPTY);
-        for (index, cell) in (0u32..).zip(&level.texels) {
-            let [x, y] = [index % level.size[0], index / level.size[0]].map(|at| at / 2);
-            parents.texels[(y.min(size[1] - 1) * size[0] + x.min(size[0] - 1)) as usize].absorb(cell);
-        }
-        Some(parents)
-    })
-    .collect();
+/// All its numbers are relative to the image's range, and rounded outwards.
+#[derive(Clone, Copy, Debug, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub(super) struct Cell {
+    /// The change over one texel, and then the errors of the steps from 2 up. They count eighths of an octave, with 255
+    /// for four times the range.
+    pub logarithms: [u8; STEPS],
+    pub low: u16,
+    pub high: u16,
+}
 
-    let top = levels[levels.len() - 1].texels[0];
-    let range = top.high - top.low;
-    let cells = levels.iter().flat_map(|level| &level.texels).map(|cell| cell.encode(top.low, range)).collect();
-    Relief { cells, lowest: top.low, range }
+impl Cell {
+    const EMPTY: Self = Self { logarithms: [0; STEPS], low: u16::MAX, high: 0 };
+
+    fn absorb(&mut self, other: &Self) {
+        for (own, &other) in self.logarithms.iter_mut().zip(&other.logarithms) {
+            *own = other.max(*own);
+        }
+        self.low = self.low.min(other.low);
+        self.high = self.high.max(other.high);
+    }
+}
+
+impl Relief {
+    pub fn new(image: Image) -> Self {
+        let [lowest, highest] = image.bounds();
+        let range = highest - lowest;
+        let mut size = image.size().map(|side| (side / SIDE).max(1) as usize);
+        let mut cells = Vec::with_capacity(Self::most_cells(image.channels[0].size));
+        cells.resize(size[0] * size[1], Cell::EMPTY);
+        // The shader reads no cell of a level map.
+        if range.is_normal() {
+            Survey { image, lowest, unit: range.recip() }.fill(&mut cells, size[0]);
+        }
+        while size != [1, 1] {
+            let first_parent = cells.len();
+            let halved = size.map(|side| (side / 2).max(1));
+            cells.resize(first_parent + halved[0] * halved[1], Cell::EMPTY);
+            let (finer, parents) = cells.split_at_mut(first_parent);
+            for (y, row) in finer[first_parent - size[0] * size[1]..].chunks(size[0]).enumerate() {
+                absorb_row(&mut parents[(y / 2).min(halved[1] - 1) * halved[0]..][..halved[0]], row, 2);
+            }
+            size = halved;
+        }
+        Self { cells, lowest, range: if range.is_normal() { range } else { 0.0 } }
+    }
+
+    /// No less than the cells of an image of this size.
+    pub fn most_cells(size: [u32; 2]) -> usize {
+        let level = |level: u32| size.iter().map(|side| (side >> level).max(1) as usize).product::<usize>();
+        (RELIEF_BASE_LEVEL..=size[0].max(size[1]).ilog2().max(RELIEF_BASE_LEVEL)).map(level).sum()
+    }
+}
+
+/// Each of `parents` takes in `each` of the cells, and the last takes the rest too.
+fn absorb_row(parents: &mut [Cell], cells: &[Cell], each: usize) {
+    let last = parents.len() - 1;
+    for (x, cell) in cells.iter().enumerate() {
+        parents[(x / each).min(last)].absorb(cell);
+    }
+}
+
+fn address(mode: AddressMode, at: i32, size: i32) -> usize {
+    let inside = match mode {
+        _ if (0..size).contains(&at) => at,
+        AddressMode::Repeat => at.rem_euclid(size),
+        AddressMode::Clamp => at.clamp(0, size - 1),
+        AddressMode::Mirror => at.rem_euclid(2 * size).min((-1 - at).rem_euclid(2 * size)),
+    };
+    inside as usize
+}
+
+/// A row of one channel, moved sideways by `shift` texels.
+#[derive(Clone, Copy)]
+struct Row<'a> {
+    values: &'a [f32],
+    shift: i32,
+    mode: AddressMode,
+}
+
+impl Row<'_> {
+    /// The texels under one cell.
+    #[inline(always)]
+    fn four(&self, cell: usize) -> Vec4 {
+        let x = cell as i32 * SIDE + self.shift;
+        let width = self.values.len() as i32;
+        if x >= 0 && x + SIDE <= width {
+            let x = x as usize;
+            return Vec4::new(self.values[x], self.values[x + 1], self.values[x + 2], self.values[x + 3]);
+        }
+        let at = |x| self.values[address(self.mode, x, width)];
+        Vec4::new(at(x), at(x + 1), at(x + 2), at(x + 3))
+    }
+}
+
+impl<'a> Image<'a> {
+    fn size(&self) -> [i32; 2] {
+        self.channels[0].size.map(|side| side as i32)
+    }
+
+    fn is_vector(&self) -> bool {
+        self.channels.len() > 1
+    }
+
+    fn row(&self, channel: &'a HeightMap, shift: i32, y: i32) -> Row<'a> {
+        let [width, height] = self.size();
+        let first = address(self.address_modes[1], y, height) * width as usize;
+        Row { values: &channel.values[first..][..width as usize], shift, mode: self.address_modes[0] }
+    }
+
+    /// What the filter can make of texels between these two values.
+    fn filtered(&self, [low, high]: [f32; 2]) -> [f32; 2] {
+        let overshoot = if self.filter == TexelFilter::Cubic { (high - low) * CUBIC_OVERSHOOT } else { 0.0 };
+        [low - overshoot, high + overshoot]
+    }
+
+    /// The least and the greatest value. A vector counts as `mid` plus and minus its length.
+    fn bounds(&self) -> [f32; 2] {
+        self.combine(self.channels.iter().map(|channel| channel.range()))
+    }
+
+    /// The same from the least and the greatest texel of each channel.
+    fn combine(&self, channels: impl Iterator<Item = [f32; 2]>) -> [f32; 2] {
+        let mut ranges = channels.map(|range| self.filtered(range));
+        if !self.is_vector() {
+            return ranges.next().unwrap_or_default();
+        }
+        let length = ranges.map(|[low, high]| (self.mid - low).max(high - self.mid)).fold(0.0, f32::hypot);
+        [self.mid - length, self.mid + length]
+    }
+}
+
+/// Makes the finest cells. It works on a whole row of them at a time, so that it reads the image in long runs.
+struct Survey<'a> {
+    image: Image<'a>,
+    lowest: f32,
+    /// One over the range.
+    unit: f32,
+}
+
+impl Survey<'_> {
+    fn fill(&self, cells: &mut [Cell], columns: usize) {
+        let rows = cells.len() / columns;
+        let threads = std::thread::available_parallelism().map_or(1, usize::from);
+        let share = rows.div_ceil(threads).max(LEAST_ROWS_PER_THREAD);
+        let fill_from = |first_row: usize, cells: &mut [Cell]| {
+            for (y, row) in (first_row..).zip(cells.chunks_mut(columns)) {
+                absorb_row(row, &self.band(y as i32 * SIDE), 1);
+            }
+        };
+        let (own, others) = cells.split_at_mut(share.min(rows) * columns);
+        std::thread::scope(|scope| {
+            for (number, cells) in (1..).zip(others.chunks_mut(share * columns)) {
+                scope.spawn(move || fill_from(number * share, cells));
+            }
+            fill_from(0, own);
+        });
+        let top_of_rest = rows as i32 * SIDE;
+        if top_of_rest < self.image.size()[1] {
+            absorb_row(&mut cells[(rows - 1) * columns..], &self.band(top_of_rest), 1);
+        }
+    }
+
+    /// With the one that holds what is left over.
+    fn columns(&self) -> usize {
+        (self.image.size()[0] as usize).div_ceil(SIDE as usize)
+    }
+
+    /// The cells whose first row of texels is `top`.
+    fn band(&self, top: i32) -> Vec<Cell> {
+        let is_cubic = self.image.filter == TexelFilter::Cubic;
+        // The filter reaches into the neighbours.
+        let reach = if is_cubic { 2 } else { 1 };
+        let reached_rows = top - reach..top + SIDE + reach;
+        let extremes: Vec<_> = self.image.channels.iter().map(|map| self.extremes(map, &reached_rows, reach)).collect();
+        let across = self.differences(&reached_rows, &[-reach, reach - 1], [1, 0]);
+        let down = self.differences(&(reached_rows.start..reached_rows.end - 1), &[-reach, reach], [0, 1]);
+        let sags: Vec<_> = (1..STEPS).map(|step| self.sags(top, step)).collect();
+
+        let cell = |x: usize| {
+            let [low, high] = self.image.combine(extremes.iter().map(|channel| channel[x]));
+            let mut numbers = self.errors(std::array::from_fn(|step| if step == 0 { 0.0 } else { sags[step - 1][x] }));
+            if self.image.filter == TexelFilter::Nearest {
+                // The nearest texel is within half of this of the bilinear value, at a chord's ends and between them.
+                numbers = numbers.map(|error| error + across[x] + down[x]);
+            }
+            numbers[0] = across[x].hypot(down[x]) * if is_cubic { CUBIC_STEEPENING } else { 1.0 };
+            let fraction = |value: f32| (value - self.lowest) * self.unit * f32::from(u16::MAX);
+            Cell {
+                logarithms: numbers.map(|number| (number.log2() * 8.0 + 239.0).ceil() as u8),
+                low: fraction(low).floor() as u16,
+                high: fraction(high).ceil() as u16,
+            }
+        };
+        (0..self.columns()).map(cell).collect()
+    }
+
+    /// For each cell, the least and the greatest texel of these rows, up to `reach` texels beside it.
+    fn extremes(&self, channel: &HeightMap, rows: &Range<i32>, reach: i32) -> Vec<[f32; 2]> {
+        let mut found = vec![[Vec4::INFINITY, Vec4::NEG_INFINITY]; self.columns()];
+        for row in rows.clone().flat_map(|y| [-reach, reach].map(|shift| self.image.row(channel, shift, y))) {
+            for (cell, [low, high]) in found.iter_mut().enumerate() {
+                let values = row.four(cell);
+                *low = low.min(values);
+                *high = high.max(values);
+            }
+        }
+        found.into_iter().map(|[low, high]| [low.min_element(), high.max_element()]).collect()
+    }
+
+    /// For each cell, the most that a texel of these rows differs from the one that is `dx` and `dy` further on.
+    fn differences(&self, rows: &Range<i32>, shifts: &[i32], [dx, dy]: [i32; 2]) -> Vec<f32> {
+        let places = rows.clone().flat_map(|y| shifts.iter().map(move |&x| [x, y]));
+        self.longest(places.map(|[x, y]| [[x + dx, y + dy], [x, y], [x + dx, y + dy]]))
+    }
+
+    /// For each cell, how far its texels are from the middles of the chords of a step. A twisted saddle bends most between
+    /// an axis and a diagonal, so those directions are tried too.
+    fn sags(&self, top: i32, step: usize) -> Vec<f32> {
+        let half = 1 << (step - 1);
+        let between = half / 2;
+        let main = [[half, 0], [0, half], [half, half], [half, -half]];
+        let slanted = [[half, between], [half, -between], [between, half], [-between, half]];
+        let directions = || main.into_iter().chain(slanted.into_iter().filter(move |_| between > 0));
+        // Long chords need few rows: the short ones have seen whatever lies between them. A cubic rings into the cell from
+        // the texels beside it.
+        let stride = (half / 4).clamp(1, SIDE) as usize;
+        let beyond = i32::from(self.image.filter == TexelFilter::Cubic && step == 1);
+        let rows = (top - beyond..top + SIDE + beyond).step_by(stride);
+        let middles = rows.flat_map(|y| (-beyond..=beyond).step_by(2).map(move |x| [x, y]));
+        let chords =
+            middles.flat_map(|[x, y]| directions().map(move |[dx, dy]| [[x - dx, y - dy], [x, y], [x + dx, y + dy]]));
+        let margin = if stride > 1 { 1.1 } else { 1.0 };
+        self.longest(chords).into_iter().map(|sag| sag * margin).collect()
+    }
+
+    /// For each cell, the furthest that the middle one of three texels is from the mean of the other two, in ranges. Each
+    /// is given by its shift and its row.
+    fn longest(&self, triples: impl Iterator<Item = [[i32; 2]; 3]>) -> Vec<f32> {
+        let mut most = vec![Vec4::ZERO; self.columns()];
+        let mut squares = vec![Vec4::ZERO; self.columns()];
+        for triple in triples {
+            for (number, channel) in (1..).zip(self.image.channels) {
+                let [start, middle, end] = triple.map(|[shift, y]| self.image.row(channel, shift, y));
+                let is_last = number == self.image.channels.len();
+                for cell in 0..most.len() {
+                    let sag = ((start.four(cell) + end.four(cell)) * 0.5 - middle.four(cell)) * self.unit;
+                    let square = if number == 1 { sag * sag } else { sag * sag + squares[cell] };
+                    if is_last {
+                        most[cell] = most[cell].max(square);
+                    } else {
+                        squares[cell] = square;
+                    }
+                }
+            }
+        }
+        most.into_iter().map(|squares| squares.max_element().sqrt()).collect()
+    }
+
+    /// The error of each step from 2 up. The brute-force tests beside this file set the factors.
+    fn errors(&self, mut sags: [f32; STEPS]) -> [f32; STEPS] {
+        // A cubic overshoots its texels, by a little even along the longest chord.
+        if self.image.filter == TexelFilter::Cubic {
+            sags = sags.map(|sag| sag * 1.06);
+        }
+        let mut errors = [0.0; STEPS];
+        for step in 1..STEPS {
+            // Off its middle, a long chord over a cliff is off by the whole height, of which a sag sees half.
+            let cliff = match step {
+                1 => 0.0,
+                2 => 1.5 * sags[1],
+                _ => 2.0 * sags[step - 2],
+            };
+            errors[step] = sags[step].max(cliff).max(errors[step - 1]);
+        }
+        errors
+    }
 }

@@ -2,16 +2,17 @@
 
 use glam::DVec2;
 
-use super::relief::relief_of;
+use super::relief::{Image, Relief};
 use crate::constants::{RELIEF_BASE_LEVEL, RELIEF_STEPS};
+use crate::mesh::{AddressMode, Displacement, HeightMap, Sampling, TexelFilter, Wrap};
 use crate::tessellator::tests::scramble;
-use crate::{Displacement, Filter, HeightMap, Wrap};
 
 /// A cell, decoded, and the texels that it stands for.
 struct Cell {
     start: [u32; 2],
     end: [u32; 2],
     errors: [f64; RELIEF_STEPS as usize],
+    slope: f64,
     range: [f64; 2],
 }
 
@@ -25,7 +26,14 @@ impl Cell {
 
 /// Level by level, the finest first.
 fn cells(displacement: &Displacement) -> Vec<Vec<Cell>> {
-    let relief = relief_of(displacement);
+    let Sampling { address_modes, filter, .. } = displacement.sampling();
+    let relief = Relief::new(Image { channels: &[&*displacement.map], address_modes, filter, mid: 0.0 });
+    // As in `shaders/common/relief.glsl`.
+    let one_texel_error = match filter {
+        TexelFilter::Linear => 0.6,
+        TexelFilter::Cubic => 0.75,
+        TexelFilter::Nearest => 1.0,
+    };
     let size = displacement.map.size;
     let [lowest, range] = [relief.lowest, relief.range].map(f64::from);
     let mut first = 0;
@@ -33,13 +41,16 @@ fn cells(displacement: &Displacement) -> Vec<Vec<Cell>> {
         let counts = size.map(|side| (side >> level).max(1));
         let cell = |index: u32| {
             let at = [index % counts[0], index / counts[0]];
-            let [a, b, c, fractions] = relief.cells[(first + index) as usize];
-            let bytes: [u8; 12] = bytemuck::cast([a, b, c]);
+            let stored = relief.cells[(first + index) as usize];
+            let mut errors = stored.logarithms.map(|byte| range * ((f64::from(byte) - 239.0) / 8.0).exp2());
+            let slope = errors[0];
+            errors[0] = errors[1] * one_texel_error;
             Cell {
                 start: at.map(|at| at << level),
                 end: [0, 1].map(|i| if at[i] + 1 == counts[i] { size[i] } else { (at[i] + 1) << level }),
-                errors: bytes.map(|byte| range * ((f64::from(byte) - 247.0) / 8.0).exp2()),
-                range: [fractions & 0xffff, fractions >> 16].map(|part| lowest + range * f64::from(part) / 65_535.0),
+                errors,
+                slope,
+                range: [stored.low, stored.high].map(|part| lowest + range * f64::from(part) / 65_535.0),
             }
         };
         let cells = (0..counts[0] * counts[1]).map(cell).collect();
@@ -50,16 +61,22 @@ fn cells(displacement: &Displacement) -> Vec<Vec<Cell>> {
 }
 
 fn height(displacement: &Displacement, at: DVec2) -> f64 {
-    let weights = |t: f64| match displacement.filter {
-        Filter::Linear => [0.0, 1.0 - t, t, 0.0],
-        Filter::Cubic => {
+    let sampling = displacement.sampling();
+    let weights = |t: f64| match sampling.filter {
+        TexelFilter::Nearest => [0.0, 1.0 - t.round(), t.round(), 0.0],
+        TexelFilter::Linear => [0.0, 1.0 - t, t, 0.0],
+        TexelFilter::Cubic => {
             let s = 1.0 - t;
             [-t * s * s / 2.0, s + t * s * (1.0 - 1.5 * t), t + t * s * (1.0 - 1.5 * s), -t * t * s / 2.0]
         }
     };
     let [columns, rows] = [0, 1].map(|axis| {
         let (side, before) = (displacement.map.size[axis] as i32, (at[axis] - 0.5).floor());
-        let wrap = |at: i32| if displacement.wrap == Wrap::Clamp { at.clamp(0, side - 1) } else { at.rem_euclid(side) };
+        let wrap = |at: i32| match sampling.address_modes[axis] {
+            AddressMode::Clamp => at.clamp(0, side - 1),
+            AddressMode::Mirror if at.div_euclid(side) % 2 != 0 => side - 1 - at.rem_euclid(side),
+            _ => at.rem_euclid(side),
+        };
         let weights = weights(at[axis] - 0.5 - before);
         [0, 1, 2, 3].map(|i| (wrap(before as i32 + i - 1) as usize, weights[i as usize]))
     });
@@ -86,10 +103,27 @@ fn hazards() -> impl Iterator<Item = (String, Displacement)> {
         ("cliff", map([21, 6], |x, _| f32::from(x > 10))),
         ("waves", map([22, 17], |x, y| (x as f32 / 3.0).sin() * (y as f32 / 4.0).cos())),
     ];
-    let settings = Filter::ALL.iter().flat_map(|&filter| Wrap::ALL.iter().map(move |&wrap| (filter, wrap)));
-    settings.flat_map(move |(filter, wrap)| {
-        maps.clone().map(|(name, map)| (format!("{name}, {filter}, {wrap}"), Displacement { filter, wrap, ..map }))
+    let settings = TexelFilter::ALL.iter().flat_map(|&filter| AddressMode::ALL.iter().map(move |&mode| (filter, mode)));
+    settings.flat_map(move |(filter, mode)| {
+        maps.clone().map(|(name, mut map)| {
+            map.set_sampling(Sampling { filter, address_modes: [mode; 2], ..Sampling::default() });
+            (format!("{name}, {filter}, {mode}"), map)
+        })
     })
+}
+
+#[test]
+fn no_slope_is_steeper_than_its_cell_says() {
+    const STEP: f64 = 1e-4;
+    for (name, displacement) in hazards().filter(|(_, map)| map.sampling().filter != TexelFilter::Nearest) {
+        for cell in &cells(&displacement)[0] {
+            for at in cell.points(3) {
+                let rise = |axis: DVec2| height(&displacement, at + STEP * axis) - height(&displacement, at);
+                let slope = rise(DVec2::X).hypot(rise(DVec2::Y)) / STEP;
+                assert!(slope <= cell.slope + 1e-3, "{name}: {slope} at {at}, and not {}", cell.slope);
+            }
+        }
+    }
 }
 
 #[test]

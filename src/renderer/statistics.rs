@@ -71,10 +71,8 @@ impl RecordedBatch {
         let flags = models.iter().fold(batch.flags, |flags, model| flags | model.flags);
         let room = self.shared_room as u32;
         lacked_room(flags).then(|| match flags {
-            // Keys start again from their roots after each change, so they take long strides.
-            _ if flags & OUTCOME_KEYS_FULL != 0 => room.saturating_mul(8),
-            // Tiles that had no room to split say only that more is wanted, and not how much.
-            _ if flags & OUTCOME_TILES_FULL != 0 => room.saturating_mul(3),
+            // Keys and tiles that had no room to split say only that more is wanted, and not how much.
+            _ if flags & (OUTCOME_KEYS_FULL | OUTCOME_TILES_FULL) != 0 => room.saturating_mul(3),
             // A little more saves another allocation when the camera moves.
             _ => batch.wanted_triangles.saturating_add(batch.wanted_triangles / 32),
         })

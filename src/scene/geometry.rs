@@ -10,7 +10,7 @@ use super::Texel;
 use super::attributes::{self, Attributes, Patches};
 use crate::constants::*;
 use crate::error::Result;
-use crate::patch::{Finishes, Level, Maps, PatchTable, Sectors};
+use crate::patch::{Displacements, Finishes, Level, PatchTable, Sectors};
 use crate::surface::{Surface, SurfaceKind};
 use crate::vk::ImageShape;
 
@@ -49,8 +49,8 @@ pub(crate) struct Traits {
     pub finishes: u32,
     pub attributes: Attributes,
     pub displaced: bool,
-    /// Some displacement is filtered with a cubic.
-    pub cubic: bool,
+    /// The `DISPLACEMENT_` bits of all its materials.
+    pub displacement_flags: u32,
     /// Some edge ends at a semi-sharp feature, and so may be warped.
     pub has_features: bool,
     pub terrain: bool,
@@ -109,17 +109,17 @@ impl Geometry {
     /// The work of [`Geometry::new`], which is declared beside the options that it takes.
     pub(crate) fn build(surface: &Surface, sectors: Sectors, is_custom: bool) -> Result<Self> {
         let Surface { kind, mesh, tables, .. } = surface;
-        let mut maps = Maps::new(mesh)?;
         let finishes = Finishes::new(mesh)?;
         let table = PatchTable::new(surface, sectors, is_custom);
         let mut texels = Vec::new();
+        let displacements = Displacements::append(mesh, &mut texels);
         let parts = Parts {
             tables: append(&mut texels, &tables.words),
             corners: append(&mut texels, &mesh.corners),
             patches: append(&mut texels, bytemuck::cast_slice(&table.records)),
             links: append(&mut texels, bytemuck::cast_slice(&table.links)),
             uvs: append(&mut texels, bytemuck::cast_slice(&table.uvs)),
-            materials: maps.append_to(&mut texels) as u32,
+            materials: displacements.first_record,
             finishes: append(&mut texels, finishes.texels.as_flattened()),
         };
         let patches = Patches { table: &table, sectors };
@@ -139,12 +139,12 @@ impl Geometry {
             deform_steps: tables.steps.clone(),
             origin,
             radius: (low.distance(high) as f32 / 2.0).max(f32::MIN_POSITIVE),
-            largest_offset: maps.largest_offset(),
+            largest_offset: displacements.largest_offset,
             base_color: finishes.base_color,
             finishes: finishes.flags,
             attributes,
-            displaced: maps.is_displaced(),
-            cubic: maps.is_cubic(),
+            displaced: mesh.materials.iter().any(|material| material.displacement.is_some()),
+            displacement_flags: displacements.flags,
             has_features: table.has_features(),
             terrain: mesh.is_terrain,
             parts,

@@ -80,8 +80,10 @@ impl Batch {
         let capacity = self.capacity_for(gpu, &self.claim, budget)?;
         if self.provided.as_ref().is_none_or(|provided| provided.workspace.capacity != capacity) {
             let workspace = Arc::new(Workspace::new(gpu, &self.recipe, capacity, frames, transfers)?);
-            self.provided = Some(Provided::new(kernels, store, fixtures, workspace)?);
-            self.history = None;
+            let before = self.provided.replace(Provided::new(kernels, store, fixtures, Arc::clone(&workspace))?);
+            if self.history.is_some() && !before.is_some_and(|before| workspace.inherit(&before.workspace, transfers)) {
+                self.history = None;
+            }
         }
         let spare_before = self.spare_tiles();
         self.shared_room = self.claim.shared_room(gpu, &self.recipe, budget);

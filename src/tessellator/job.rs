@@ -93,7 +93,7 @@ impl Job {
             sectors: recipe.sectors as u32,
             spacing: recipe.spacing as u32,
             displaced: recipe.displaced.into(),
-            cubic: recipe.cubic.into(),
+            displacement_flags: recipe.displacement_flags,
             warped: self.is_warped().into(),
             motion: recipe.motion.into(),
             several_cameras: self.settings.several_cameras.into(),

@@ -22,7 +22,7 @@ pub(crate) struct Constants {
     pub sectors: u32,
     pub spacing: u32,
     pub displaced: vk::Bool32,
-    pub cubic: vk::Bool32,
+    pub displacement_flags: u32,
     pub warped: vk::Bool32,
     pub motion: vk::Bool32,
     pub several_cameras: vk::Bool32,

@@ -24,11 +24,11 @@ impl Tessellator {
 }
 
 impl Method {
-    pub fn of(tessellator: Tessellator, terrain: bool) -> Self {
+    pub fn of(tessellator: Tessellator, displaced: bool) -> Self {
         let pair = |finder, filler| Self { finder, filler };
         match tessellator {
-            // Keys can measure their own triangles against a height map, which takes a third as many.
-            Tessellator::Auto if terrain => pair(&find::Keys, &fill::Pattern),
+            // Keys can measure their own triangles against a displacement, which takes a fraction as many.
+            Tessellator::Auto if displaced => pair(&find::Keys, &fill::Pattern),
             Tessellator::Auto => pair(&find::Split, &fill::Grid),
             Tessellator::Hardware => pair(&find::Whole, &fill::Stage),
             Tessellator::Instanced => pair(&find::Whole, &fill::Pattern),

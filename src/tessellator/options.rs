@@ -14,7 +14,7 @@ named_enum! {
     /// How rates become triangles. All are sealed, and all work with every surface and metric.
     pub enum Tessellator {
         /// Splits faces into tiles and gives each an m x n grid, in compute shaders. It holds the bound at any zoom,
-        /// on any device, with the fewest triangles on a smooth surface. On a terrain it works as `Bisect`.
+        /// on any device, with the fewest triangles on a smooth surface. On a displaced model it works as `Bisect`.
         Auto = "auto",
         /// The tessellation stage (Hettinga et al. 2018). At most 64 segments an edge.
         Hardware = "hardware",
@@ -80,7 +80,8 @@ pub struct ModelOptions {
     /// Added to the usage of those buffers, such as the flags that an acceleration-structure build needs.
     pub triangle_usage: vk::BufferUsageFlags,
     /// For `Bisect`: a key splits when it wants a grid of more than 2^this segments a side. From 0 to 6.
-    /// Small keys give the fewest triangles, and large ones the cheapest update.
+    /// Small keys give the fewest triangles, and large ones the cheapest update. The default, `u32::MAX`, chooses by the
+    /// model and the metric. It also holds where `Auto` works as `Bisect`.
     pub key_level: u32,
     /// A function of your own that moves each point of the surface. Its pipelines live as long as the renderer. It may
     /// jump at hard edges and UV seams if the model had one when it was uploaded.
@@ -104,6 +105,8 @@ pub struct ModelOptions {
 
 /// The `budget` of a model that has none of its own.
 pub(crate) const SHARED_BUDGET: u32 = 1 << 20;
+/// The `key_level` of a model that leaves the choice to us.
+pub(super) const AUTO_KEY_LEVEL: u32 = u32::MAX;
 
 impl Default for ModelOptions {
     fn default() -> Self {
@@ -115,7 +118,7 @@ impl Default for ModelOptions {
             max_instances: 1,
             keep_triangles: false,
             triangle_usage: vk::BufferUsageFlags::empty(),
-            key_level: 1,
+            key_level: AUTO_KEY_LEVEL,
             custom_surface: None,
             motion: false,
             keep_identities: false,
@@ -144,7 +147,7 @@ impl ModelOptions {
         if !(self.tolerance_scale.is_normal() && self.tolerance_scale > 0.0) {
             return Err(Error::Invalid("a model's tolerance scale must be a number above zero".into()));
         }
-        if self.key_level > 6 || self.max_instances == 0 {
+        if (self.key_level > 6 && self.key_level != AUTO_KEY_LEVEL) || self.max_instances == 0 {
             return Err(Error::Invalid(
                 "the key level must be from 0 to 6, and a model needs room for an instance".into(),
             ));

@@ -18,12 +18,11 @@ const FEW_PATCHES: u32 = 1 << 15;
 pub(crate) struct Recipe {
     pub shape: Shape,
     tessellator: Tessellator,
-    terrain: bool,
     pub sectors: Sectors,
     pub spacing: Spacing,
     pub key_level: u32,
     pub displaced: bool,
-    pub cubic: bool,
+    pub displacement_flags: u32,
     pub has_features: bool,
     pub bounds_steps: u32,
     pub motion: bool,
@@ -56,12 +55,11 @@ impl Recipe {
         let recipe = Self {
             shape: Shape { kind: traits.kind, custom: options.custom_surface.clone() },
             tessellator: options.tessellator,
-            terrain: traits.terrain,
             sectors: options.sectors,
             spacing: options.spacing,
             key_level: options.key_level,
             displaced: traits.displaced,
-            cubic: traits.cubic,
+            displacement_flags: traits.displacement_flags,
             has_features: traits.has_features,
             bounds_steps: if finely { 8 } else { 4 },
             motion: options.motion,
@@ -79,7 +77,7 @@ impl Recipe {
     }
 
     pub(super) fn method(&self) -> Method {
-        Method::of(self.tessellator, self.terrain)
+        Method::of(self.tessellator, self.displaced)
     }
 
     /// The bytes that a vertex has in the buffer of attributes.

@@ -62,6 +62,22 @@ impl Workspace {
         Ok(Self { capacity, bytes: Self::bytes_needed(recipe, &capacity, frames), buffers, fixed_indices, feed })
     }
 
+    /// Takes over what the finder kept in a workspace that this one replaces. Returns false if that may not fit.
+    pub(super) fn inherit(&self, before: &Self, transfers: &mut Transfers) -> bool {
+        let kept = |workspace: &Self| {
+            workspace
+                .buffers
+                .iter()
+                .find(|(binding, _)| *binding == BINDING_FINDER)
+                .map(|(_, buffer)| Arc::clone(buffer))
+        };
+        let Some((from, to)) = kept(before).zip(kept(self)).filter(|(from, to)| from.size <= to.size) else {
+            return false;
+        };
+        transfers.migrate(from, to);
+        true
+    }
+
     pub fn find(&self, binding: u32) -> Option<&Buffer> {
         self.buffers.iter().find(|(known, _)| *known == binding).map(|(_, buffer)| &**buffer)
     }

@@ -118,7 +118,10 @@ fn a_ridge_one_texel_wide_is_not_missed_and_the_plain_costs_nothing() {
         }
         // These four faces do not even touch one that the ridge crosses.
         let plain = triangles(&mesh).filter(|&triangle| centre(triangle).x < -0.5).count();
-        assert!(plain <= if tessellator == Tessellator::Bisect { 48 } else { 8 }, "{tessellator}: {plain} triangles");
+        assert!(
+            plain <= if tessellator == Tessellator::Recursive { 8 } else { 48 },
+            "{tessellator}: {plain} triangles"
+        );
     }
 }
 

@@ -30,4 +30,5 @@ mod displacement;
 mod mesh_shaders;
 mod metrics;
 mod output;
+mod sculpts;
 mod sealing;

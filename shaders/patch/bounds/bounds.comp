@@ -13,7 +13,7 @@ shared vec3 normals[THREADS];
 shared vec3 hessians[THREADS];
 shared vec4 side_bends[THREADS];
 // The bits of a float that is not negative order as the float does, so atomicMax merges the threads' extremes.
-const int EXTREME_COUNT = 27;
+const int EXTREME_COUNT = 28;
 shared uint merged[EXTREME_COUNT];
 
 // Samples in the first rows reach before the first sample, and do not use what they find there.
@@ -37,7 +37,7 @@ void merge_extremes(Extremes found) {
     merge(12, found.side_turns, 4);
     merge(16, vec4(found.below, found.radius), 4);
     merge(20, vec4(found.above, found.tilt), 4);
-    merge(24, vec4(found.step, found.cell_tilt, 0), 3);
+    merge(24, vec4(found.step, found.cell_tilt, found.crowding), 4);
 }
 
 vec3 merged_three(int first) { return uintBitsToFloat(uvec3(merged[first], merged[first + 1], merged[first + 2])); }
@@ -45,8 +45,8 @@ float merged_one(int index) { return uintBitsToFloat(merged[index]); }
 vec4 merged_four(int first) { return vec4(merged_three(first), merged_one(first + 3)); }
 
 Extremes merged_extremes() {
-    return Extremes(merged_one(19), merged_one(23), merged_one(26), merged_three(24).xy, merged_three(16),
-                    merged_three(20), mat2x4(merged_four(0), merged_four(4)), merged_four(8), merged_four(12));
+    return Extremes(merged_one(19), merged_one(23), merged_one(26), merged_three(24).xy, merged_one(27),
+                    merged_three(16), merged_three(20), mat2x4(merged_four(0), merged_four(4)), merged_four(8), merged_four(12));
 }
 
 void main() {

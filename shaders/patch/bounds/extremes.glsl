@@ -18,6 +18,7 @@ struct Extremes {
     float tilt;      // of a normal from the axis, as the chord between the two
     float cell_tilt; // the same for the normal of a cell of the grid
     vec2 step;
+    float crowding; // one over the shortest step in any direction, with a displacement
     // A quad's second derivatives below zero and above; for a triangle, those across its sides and those along them.
     vec3 below;
     vec3 above;
@@ -26,7 +27,7 @@ struct Extremes {
     vec4 side_turns;
 };
 
-const Extremes NO_EXTREMES = Extremes(0, 0, 0, vec2(0), vec3(0), vec3(0), mat2x4(0), vec4(0), vec4(0));
+const Extremes NO_EXTREMES = Extremes(0, 0, 0, vec2(0), 0, vec3(0), vec3(0), mat2x4(0), vec4(0), vec4(0));
 
 // The values of a form along a triangle's three sides and across them, after a negative eigenvalue is made positive.
 mat2x3 absolute_on_sides(vec3 form) {
@@ -131,7 +132,7 @@ void store_bounds(Patch record, Extremes found, vec3 centre, vec3 axis) {
     stored_bounds[address] = vec4(centre, radius);
     stored_bounds[address + 1] = vec4(axis, spread);
     stored_bounds[address + 2] = vec4(bend, speed.x);
-    stored_bounds[address + 3] = vec4(turn, speed.y);
+    stored_bounds[address + 3] = vec4(turn, pack_speed(speed.y, found.crowding / STEPS * SPEED_MARGIN));
 }
 
 #endif

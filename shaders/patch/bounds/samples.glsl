@@ -131,6 +131,19 @@ float moved_from(vec3 position, vec3 normal) {
     return distance(POSITION(0, 0), position) + (DISPLACED ? model.largest_offset * distance(NORMAL(0, 0), normal) : 0);
 }
 
+// The shortest that a step of the grid can be in any direction, in a cell with these sides. An offset shortens it by up to
+// `shrinking` where the surface is concave.
+float shortest_step(vec3 first, vec3 second, float shrinking) {
+    float longest = max(max(length(first), length(second)), 1e-30);
+    first /= longest;
+    second /= longest;
+    // The smaller singular value.
+    float sum = dot(first, first) + dot(second, second);
+    float area = length(cross(first, second));
+    float larger = sqrt((sum + sqrt(max(sum * sum - 4 * area * area, 0))) / 2);
+    return max(longest * area / max(larger, 1e-30) - shrinking, 1e-30);
+}
+
 void note_extent(inout Extremes found, bool triangle, ivec2 at, Reference reference) {
     found.radius = max(found.radius, distance(POSITION(0, 0), reference.centre));
     found.tilt = max(found.tilt, distance(NORMAL(0, 0), reference.axis));
@@ -141,6 +154,11 @@ void note_extent(inout Extremes found, bool triangle, ivec2 at, Reference refere
     vec3 beside = triangle || at.x == 0 ? POSITION(-1, 1) - POSITION(0, 1) : POSITION(0, 0) - POSITION(1, 0);
     vec3 cell = cross(unit_or(beside, vec3(0)), POSITION(0, 0) - POSITION(0, 1));
     found.cell_tilt = max(found.cell_tilt, distance(unit_or(cell, reference.axis), reference.axis));
+    if (!DISPLACED) return;
+    vec3 normal_beside = triangle || at.x == 0 ? NORMAL(-1, 1) - NORMAL(0, 1) : NORMAL(0, 0) - NORMAL(1, 0);
+    float turn = length(vec2(length(normal_beside), distance(NORMAL(0, 0), NORMAL(0, 1))));
+    float shortest = shortest_step(beside, POSITION(0, 0) - POSITION(0, 1), model.largest_offset * turn);
+    found.crowding = max(found.crowding, 1 / shortest);
 }
 
 bool is_in_patch(bool triangle, ivec2 at) { return !triangle || at.x + at.y <= STEPS; }

@@ -7,13 +7,27 @@ use crate::metric::Metric;
 use crate::shaders;
 use crate::tessellator::capacity::{BufferSpec, Tiles};
 use crate::tessellator::job::{History, Job};
+use crate::tessellator::options::AUTO_KEY_LEVEL;
 use crate::tessellator::recipe::Recipe;
 use crate::tessellator::step::{PLANNER, Pass, Step, Threads};
 
 const HEADER_BYTES: u64 = 16;
-const KEY_BYTES: u64 = 8;
+const KEY_BYTES: u64 = 16;
+/// A key has up to two named points, or three if it has no neighbours, and is seldom one of a full list.
+const VOTE_SLOTS_PER_KEY: u64 = 4;
 
 pub(in crate::tessellator) struct Keys;
+
+/// Where the error is bounded, a key's grid is as fine as its worst part needs, and on a rough map large keys then cost as
+/// much in triangles as they save in rating. The levels are the quickest on lavapipe, or within a fifth of it.
+fn key_level(recipe: &Recipe, metric: Metric) -> u32 {
+    match recipe.key_level {
+        AUTO_KEY_LEVEL if !metric.bounds_the_error() => 4,
+        AUTO_KEY_LEVEL if recipe.displaced => 1,
+        AUTO_KEY_LEVEL => 3,
+        chosen => chosen,
+    }
+}
 
 impl Finder for Keys {
     /// One for each side of each patch.
@@ -32,27 +46,28 @@ impl Finder for Keys {
 
     /// A key has up to 4^level triangles, and about half that on average.
     fn spare_tiles(&self, recipe: &Recipe, triangles: u64) -> u64 {
-        (2 * triangles) >> (2 * recipe.key_level).max(1)
+        (2 * triangles) >> (2 * key_level(recipe, Metric::PixelError)).max(1)
     }
 
-    fn split_rate(&self, recipe: &Recipe, _: Metric) -> f32 {
-        (1 << recipe.key_level) as f32
+    fn split_rate(&self, recipe: &Recipe, metric: Metric) -> f32 {
+        (1 << key_level(recipe, metric)) as f32
     }
 
     fn buffer(&self, tiles: u64) -> Option<BufferSpec> {
         Some(BufferSpec::new(BINDING_FINDER, "keys", HEADER_BYTES + 2 * KEY_BYTES * tiles))
     }
 
-    /// The votes. There are about two named points for each key, so the table stays half empty.
+    /// The votes.
     fn cleared_words(&self, tiles: u64) -> u64 {
-        (4 * tiles).next_power_of_two()
+        2 * VOTE_SLOTS_PER_KEY * tiles
     }
 
     fn steps(&self, job: &Job) -> Vec<Step> {
-        let vote_mask = self.cleared_words(job.layout.tile_capacity.into()) as u32 - 1;
+        let slot_count = VOTE_SLOTS_PER_KEY as u32 * job.layout.tile_capacity;
+        let arguments = |step| [step, job.layout.first_finder_word, slot_count];
         let update = |step| {
-            let dispatch = job.dispatch(shaders::TESSELLATOR_FIND_KEYS_KEYS_COMP, Threads::Planned(DISPATCH_TILES));
-            dispatch.with([step, job.layout.first_finder_word, vote_mask])
+            job.dispatch(shaders::TESSELLATOR_FIND_KEYS_KEYS_COMP, Threads::Planned(DISPATCH_TILES))
+                .with(arguments(step))
         };
         let plan = |decision, restarts: bool| {
             job.dispatch(shaders::TESSELLATOR_FIND_KEYS_PLAN_COMP, PLANNER).with([decision, restarts.into()])
@@ -66,14 +81,14 @@ impl Finder for Keys {
         };
         let rate = job.dispatch(shaders::TESSELLATOR_FIND_KEYS_METRIC_COMP, Threads::Planned(DISPATCH_FINDER));
         let next_keys = [
-            update(KEYS_VOTE_SPLITS),
+            update(KEYS_VOTE_PUSHES),
             update(KEYS_VOTE_MERGES),
             update(KEYS_COUNT),
             plan(KEYS_PLAN_WRITE, false),
             update(KEYS_WRITE),
         ];
         let mut steps: Vec<_> = carry.into_iter().map(|dispatch| dispatch.in_pass(Pass::Carry)).collect();
-        steps.push(rate.in_pass(Pass::Metric));
+        steps.push(rate.with(arguments(0)).in_pass(Pass::Metric));
         steps.extend(next_keys.map(|dispatch| dispatch.in_pass(Pass::Keys)));
         steps
     }

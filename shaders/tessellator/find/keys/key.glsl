@@ -6,18 +6,24 @@
 // only if every key round it merges, so the keys never have a T-junction. They agree through votes on named points.
 #ifndef KEY_GLSL
 #define KEY_GLSL
+#include "metric/selected.glsl"
 #include "tessellator/tile.glsl"
 
 struct Key {
     uint root; // 4 * item + side, and KEY_PUSHED
     uint path; // a 1, and after it one bit for each split
+    // What `measure.glsl` has found of it, and of its parent if it is the first of two siblings.
+    uint measure;
+    uint parent_measure;
 };
+
+const uint UNMEASURED = 0;
 
 layout(set = 0, binding = BINDING_FINDER, std430) buffer Keys {
     uint key_count;
-    uint key_base;    // the half of `keys` that is current
+    uint key_half;    // 0 or 1: the current keys and the next alternate, so they keep their places if the buffer grows
     float coarsening; // while the shared account is full, a key splits only when it wants this many times more
-    uint padding;
+    uint known_capacity;
     Key keys[];
 };
 
@@ -27,7 +33,15 @@ const int DEEPEST_KEY = 24;
 
 uint root_of(Key key) { return key.root & ~KEY_PUSHED; }
 uint item_of(Key key) { return root_of(key) / 4; }
-uint other_key_base() { return frame.tile_capacity - key_base; }
+uint key_place(uint index) { return 2 * index + key_half; }
+uint other_key_place(uint index) { return 2 * index + 1 - key_half; }
+
+Key parent_of(Key first_child) { return Key(first_child.root, first_child.path / 2, first_child.parent_measure, UNMEASURED); }
+Key child_of(Key key, uint child) { return Key(root_of(key), 2 * key.path + child, UNMEASURED, key.measure); }
+
+// A displacement has no direction in which a side could be coarser than the inside. So a side is not rated, which is most
+// of the work, and gets the most that a key on it wants.
+bool rates_sides_by_vote() { return DISPLACED && metric_bounds_error(); }
 
 // The tile's corners are the apex, and the ends of the hypotenuse.
 Tile key_tile(Key key, Patch record) {

@@ -1,30 +1,96 @@
-// Makes a tile of each key and rates it. After those tiles come the keys' parents, which say whether a key may merge.
+// Makes a tile of each key, rates it, and casts its votes. After those threads comes one for every two keys, for a parent
+// whose children are both keys: it says whether they may merge.
 #include "common/compute.glsl"
 #include "tessellator/find/keys/key.glsl"
 #include "tessellator/find/keys/measure.glsl"
+#include "tessellator/find/keys/votes.glsl"
 #include "tessellator/rate.glsl"
 
-void main() {
-    uint index = thread_index();
-    uint count = state.tile_count;
-    if (index >= 2 * count) return;
-    bool is_parent = index >= count;
-    Key key = keys[key_base + (is_parent ? index - count : index)];
-    Patch record = select_item(item_of(key));
-    // The first of two siblings speaks for their parent. A root has none, and its path is odd too.
-    bool absent = is_parent && key.path % 2 == 1;
-    if (is_parent) key.path /= 2;
-    Tile tile = key_tile(key, record);
-    if (absent || is_item_culled(tile.item)) tile.flags |= TILE_CULLED;
+// The first of two siblings, if the key is one of them and both are keys. Otherwise ABSENT.
+uint first_sibling(uint index, Key key) {
+    uint other = key.path % 2 == 0 ? index + 1 : index - 1;
+    if (key.path == 1 || other >= state.tile_count) return ABSENT;
+    Key sibling = keys[key_place(other)];
+    return root_of(sibling) == root_of(key) && sibling.path == (key.path ^ 1) ? min(index, other) : ABSENT;
+}
 
-    Inside inside = rate_tile(tile, record, Policy(false, NEVER_SPLIT, !is_parent));
-    if (DISPLACED && metric_bounds_error()) {
-        float grid = frame.split_rate;
-        bool in_doubt = tile.inside.x > grid && tile.inside.x <= grid * MEASURE_STEPS && inside.smooth_rate <= grid &&
-                        grid <= LARGEST_MEASURED_GRID;
-        float relief_error = measure_error(tile, record, in_doubt ? int(grid) : 0) * instance.stretch;
-        float allowed = instance.tolerance * (METRIC == METRIC_CHORD ? 1 : inside.pixel);
-        if (in_doubt && relief_error + inside.bend / (grid * grid) <= allowed) tile.inside = vec2(grid);
+// Rates only the inside, and leaves the sides to the votes. `measure` is what the key remembers.
+void rate_on_relief(inout Tile tile, Patch record, Policy policy, inout uint measure) {
+    // A wall wants nothing for itself.
+    if (is_wall(record)) tile.inside = vec2(LEAST_RATE);
+    if (is_wall(record) || has(tile, TILE_CULLED)) return;
+    Region region = tile_region(tile, record, false, make_vertex(record, tile_centre(tile), SHARED_VERTEX).position);
+    if (is_culled(record, region.sphere, region.relief)) {
+        tile.flags |= TILE_CULLED;
+        return;
+    }
+    Inside inside = ask_inside(tile, record, region, 0);
+
+    float grid = frame.split_rate;
+    float texels = 0;
+    float size = 0;
+    [[unroll]] for (uint side = 0; side < 3; ++side) {
+        texels = max(texels, texels_along(record, region.relief, side_step(tile, side)));
+        size = max(size, dot(abs(side_step(tile, side)), load_bounds(record.index).speed));
+    }
+    // A warp stretches some of the triangles, and the speeds do not count that.
+    if (load_warp(record.index) != uvec4(0)) {
+        texels *= WARPED_STRETCH;
+        size *= WARPED_STRETCH;
+    }
+    float rate = largest(inside.rates);
+    bool in_doubt = rate > grid && inside.smooth_rate <= grid && grid <= LARGEST_MEASURED_GRID;
+    if (in_doubt && can_measure(region.relief, texels / grid, rate / grid)) {
+        float allowed = instance.tolerance * (METRIC == METRIC_CHORD ? 1 : inside.pixel) - inside.bend / (grid * grid);
+        if (is_within(tile, record, int(grid), size, allowed / instance.stretch, measure)) inside.rates = min(inside.rates, grid);
+    }
+    tile.sides = inside.rates;
+    rate_inside(tile, record, policy, inside);
+}
+
+void main() {
+    uint count = state.tile_count;
+    bool is_parent = thread_index() >= count;
+    // Siblings stand side by side, so exactly one of them has an odd index.
+    uint index = is_parent ? 2 * (thread_index() - count) + 1 : thread_index();
+    if (index >= count) return;
+    Key key = keys[key_place(index)];
+    uint first = first_sibling(index, key);
+    if (is_parent && first == ABSENT) return;
+    if (is_parent) key = parent_of(keys[key_place(first)]);
+
+    Patch record = select_item(item_of(key));
+    Tile tile = key_tile(key, record);
+    if (is_item_culled(tile.item)) tile.flags |= TILE_CULLED;
+    Policy policy = Policy(false, NEVER_SPLIT, !is_parent);
+    uint measure = key.measure;
+    if (rates_sides_by_vote()) {
+        rate_on_relief(tile, record, policy, measure);
+    } else {
+        rate_tile(tile, record, policy);
+    }
+    if (measure != key.measure && is_parent) keys[key_place(first)].parent_measure = measure;
+    if (measure != key.measure && !is_parent) keys[key_place(index)].measure = measure;
+    // The rate is compared as it is stored.
+    tile = unpack_tile(pack_tile(tile));
+
+    // The middle of a parent's hypotenuse is its children's apex.
+    uvec3 middles;
+    for (uint side = is_parent ? 1 : 0; side < (is_parent ? 2 : 3); ++side) {
+        uint slot = vote_slot(record, halfway(tile.corners[side], tile.corners[next_corner(tile, side)]));
+        middles = mix(middles, uvec3(slot), equal(uvec3(0, 1, 2), uvec3(side)));
+    }
+    bool too_coarse = !has(tile, TILE_CULLED) && tile.inside.x > frame.split_rate * (model.account == 0 ? coarsening : 1);
+    if (is_parent) {
+        store_apex(first, middles.y);
+        if (too_coarse) vote(middles.y, VOTE_KEEP);
+        return;
     }
     tiles[index] = pack_tile(tile);
+    store_middles(index, middles, first);
+    bool wants = (too_coarse || (key.root & KEY_PUSHED) != 0) && findMSB(key.path) < DEEPEST_KEY;
+    uint rate = has(tile, TILE_CULLED) ? 0 : rate_votes(tile.inside.x);
+    vote(middles.x, rate | VOTE_LEG);
+    vote(middles.y, rate | VOTE_HYPOTENUSE | (wants ? VOTE_WANT : 0));
+    vote(middles.z, rate | VOTE_LEG);
 }

@@ -13,10 +13,13 @@ layout(push_constant) uniform Arguments {
 const float COARSENING_STEP = 1.25;
 const float RECOVERY_STEP = 1.1;
 
-// Each key is rated as a tile, and after all those, each key's parent.
+// Each key is rated as a tile, and after all those, a parent for every two keys.
 void plan_rating() {
     set_tile_count(key_count);
-    plan_dispatch(DISPATCH_FINDER, 2 * key_count);
+    plan_dispatch(DISPATCH_FINDER, key_count + key_count / 2);
+    // Keys that have moved into a larger buffer may have room now.
+    if (known_capacity != frame.tile_capacity) coarsening = 1;
+    known_capacity = frame.tile_capacity;
 }
 
 void plan_coarsening() {
@@ -38,7 +41,7 @@ void main() {
     uint total = scan_layer(LAYER_FINDER, state.tile_count).x;
     if (!is_planner()) return;
     key_count = total;
-    key_base = restarts ? 0 : other_key_base();
+    key_half = restarts ? 0 : 1 - key_half;
     if (restarts) coarsening = 1;
     if (decision == KEYS_PLAN_CARRY) {
         plan_rating();
