@@ -17,8 +17,8 @@ struct Region {
 float radius_for(Patch record, vec2 reach) {
     Bounds bounds = load_bounds(record.index);
     reach *= bounds.speed;
-    // The law of cosines, for sides that meet at 60 degrees. Where they meet more sharply the margin in the speeds
-    // covers it: 1.2 times this is more than the sum of the two.
+    // The law of cosines, for sides that meet at 60 degrees or more. Parallel sides would need up to 2/sqrt(3) times this,
+    // which the margin in the speeds covers unless both also peak between the samples.
     return min(sqrt(dot(reach, reach) + reach.x * reach.y), 2 * bounds.radius + 2 * model.largest_offset);
 }
 
@@ -43,7 +43,9 @@ Region whole_region(Patch record) {
 Sight sight_of(Patch record, vec4 sphere) { return sight_of(load_bounds(record.index), sphere); }
 
 // Curvature grows without bound towards a pole, so a grid finer than these rates finds more of it than the samples of
-// the bounds did: slowly where one face too many meets, and about in step with the rate where more do.
+// the bounds did. With n segments, the cell at a pole is off by n^-e, where e falls from 2 at a regular vertex to about
+// 1.5 with one face too many, and to about 1 with twice as many as regular. So the bend is raised by the first power of
+// the rate, or by the second, which covers e down to 4/3 and to 1. A pole of over 12 faces is warped too.
 const float MILD_POLE_RATE = 8;
 const float POLE_RATE = 4;
 // Beside a semi-sharp crease it is bounded, but its peak may lie between the samples.
@@ -74,8 +76,10 @@ void describe(inout Span span, Patch record, vec2 step, Region region, float pix
     span.relief = region.relief;
 
     float rate = sqrt(span.bend / (span.tolerance * (METRIC == METRIC_CHORD ? 1 : pixel)));
-    // Where tiles split, a rate of 32 is enough to make them; more would only be reported as capped.
-    float room = frame.split_rate < MAX_RATE ? 32 / max(rate, 1e-9) : 16;
+    // While a tile can split, a rate of 32 is enough to make it. The smallest asks for all that it needs, so that a pole
+    // which it cannot serve is reported as capped.
+    bool can_split = frame.split_rate < MAX_RATE && span.extent > 1.0 / 1024;
+    float room = can_split ? 32 / max(rate, 1e-9) : 1e3;
     span.bend *= max(min(unsampled_bend(record, region, rate / span.extent), room * room), 1);
     if (!DISPLACED) return;
     span.texels = texels_along(record, region.relief, step) * (load_warp(record.index) != uvec4(0) ? WARPED_STRETCH : 1);

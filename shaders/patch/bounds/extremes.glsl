@@ -63,7 +63,7 @@ vec3 form_from_sides(vec3 values) {
 // The bends along a triangle's sides, raised until the form through them is also enough across each side.
 vec3 triangle_bends(Extremes found) {
     // Under a positive form the middle of a triangle is at most 4/3 as far from the surface as the middle of its
-    // longest side (Jung's theorem, squared). Stitches add an eighth to that.
+    // longest side (Jung's theorem, squared). The further eighth is not derived: it is for stitches and for cubic terms.
     const float MIDDLE_MARGIN = 4.0 / 3 * 9.0 / 8;
     vec3 lacking = max(found.below - (dot(found.above, vec3(2.0 / 3)) - found.above), 0);
     return (found.above + 0.75 * max(lacking.yzx, lacking.zxy)) * MIDDLE_MARGIN;
@@ -91,14 +91,18 @@ vec2 quad_bends(Extremes found) {
 }
 
 // A side's chord also slides within the surface. That counts in full where an outline shows it. Elsewhere it only moves
-// the border between two patches, and this share keeps the triangles beside a strongly curved border from folding.
+// the border between two patches, which the bound does not count. This share is chosen, to keep the triangles beside a
+// strongly curved border from folding.
 const float SLIDE_WEIGHT = 0.15;
-// The sphere, the cone and the speeds are maxima over samples, and the true maximum lies between them. On a bicubic
-// patch sampled at 8 steps it is within these factors.
+// The sphere, the cone and the speeds are maxima over samples, and the true maximum may lie between them. These factors
+// are no proof. The radius also gets a term for the bend, so its margin is only for sliding within the surface.
 const float RADIUS_MARGIN = 1.01;
 const float SPREAD_MARGIN = 1.05;
+// A step gives the mean speed over its length. The cubic t³ ends 1.14 times as fast as its last step of 8. A cubic that
+// doubles back can end 1.85 times as fast, but then it moves little, and the speeds only serve to bound distances.
 const float SPEED_MARGIN = 1.2;
 // A triangle's warp is not even along slanting lines, where a long chord is further off than the samples' short ones.
+// Chosen, and watched by the search over creased Loop cages.
 const float WARPED_TRIANGLE_MARGIN = 1.3;
 
 // A wall has no surface to sample, and goes by the bounds of the faces that it joins.
@@ -117,12 +121,13 @@ void store_bounds(Patch record, Extremes found, vec3 centre, vec3 axis) {
     vec3 bend = triangle ? form_from_sides(max(triangle_bends(found), sides.xyz)) : vec3(quad_bend.x, 0, quad_bend.y);
     vec3 turn = triangle ? form_from_sides(found.side_turns.xyz) : vec3(quad_turn.x, 0, quad_turn.y);
 
-    // Between two samples the surface leaves their chord by an eighth of the second difference; this allows twice that.
+    // Between two samples the surface leaves their chord by an eighth of the second difference; this allows twice that,
+    // since a second difference is itself a mean.
     float radius = found.radius * RADIUS_MARGIN + (bend.x + bend.z + largest(found.side_bends)) / 4;
     // A cell's normal lags half a cell behind the border's.
     vec2 tilts = 2 * asin(min(vec2(found.tilt, found.cell_tilt) / 2, 1));
     float spread = max(tilts.x, tilts.y * STEPS / (STEPS - 1)) * SPREAD_MARGIN + LEAST_SPREAD;
-    // A warp leaves some step at least as long as an even one.
+    // A warp leaves some step at least as long as an even one, though not always where the surface is fastest.
     vec2 speed = found.step * STEPS * SPEED_MARGIN;
     // From second differences to the error of one chord across the patch.
     bend *= STEPS * STEPS / 8.0;
