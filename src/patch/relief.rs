@@ -256,7 +256,7 @@ impl Survey<'_> {
     /// For each cell, the most that a texel of these rows differs from the one that is `dx` and `dy` further on.
     fn differences(&self, rows: &Range<i32>, shifts: &[i32], [dx, dy]: [i32; 2]) -> Vec<f32> {
         let places = rows.clone().flat_map(|y| shifts.iter().map(move |&x| [x, y]));
-        self.longest(places.map(|[x, y]| [[x + dx, y + dy], [x, y], [x + dx, y + dy]]))
+        self.longest(places.map(|[x, y]| [[x + dx, y + dy], [x, y], [x + dx, y + dy]]), 1)
     }
 
     /// For each cell, how far its texels are from the middles of the chords of a step. A twisted saddle bends most between
@@ -267,7 +267,7 @@ impl Survey<'_> {
         let main = [[half, 0], [0, half], [half, half], [half, -half]];
         let slanted = [[half, between], [half, -between], [between, half], [-between, half]];
         let directions = || main.into_iter().chain(slanted.into_iter().filter(move |_| between > 0));
-        // Long chords need few rows: the short ones have seen whatever lies between them. A cubic rings into the cell from
+        // Long chords need few samples: the short ones have seen whatever lies between them. A cubic rings into the cell from
         // the texels beside it.
         let stride = (half / 4).clamp(1, SIDE) as usize;
         let beyond = i32::from(self.image.filter == TexelFilter::Cubic && step == 1);
@@ -276,12 +276,14 @@ impl Survey<'_> {
         let chords =
             middles.flat_map(|[x, y]| directions().map(move |[dx, dy]| [[x - dx, y - dy], [x, y], [x + dx, y + dy]]));
         let margin = if stride > 1 { 1.1 } else { 1.0 };
-        self.longest(chords).into_iter().map(|sag| sag * margin).collect()
+        self.longest(chords, stride).into_iter().map(|sag| sag * margin).collect()
     }
 
     /// For each cell, the furthest that the middle one of three texels is from the mean of the other two, in ranges. Each
-    /// is given by its shift and its row.
-    fn longest(&self, triples: impl Iterator<Item = [[i32; 2]; 3]>) -> Vec<f32> {
+    /// is given by its shift and its row. Only every `stride`th column counts.
+    fn longest(&self, triples: impl Iterator<Item = [[i32; 2]; 3]>, stride: usize) -> Vec<f32> {
+        let counted =
+            Vec4::from([0usize, 1, 2, 3].map(|column| if column.is_multiple_of(stride) { 1.0f32 } else { 0.0 }));
         let mut most = vec![Vec4::ZERO; self.columns()];
         let mut squares = vec![Vec4::ZERO; self.columns()];
         for triple in triples {
@@ -299,7 +301,7 @@ impl Survey<'_> {
                 }
             }
         }
-        most.into_iter().map(|squares| squares.max_element().sqrt()).collect()
+        most.into_iter().map(|squares| (squares * counted).max_element().sqrt()).collect()
     }
 
     /// The error of each step from 2 up. The brute-force tests beside this file set the factors.
