@@ -1,12 +1,14 @@
 //! The time that `Surface::new` takes for subdivision surfaces, at two sizes ten times apart. Set-up is linear in the
 //! number of faces if both sizes show the same throughput. Smooth UVs are built on a second thread, so with a core to
-//! spare they should add little to the time that linear ones take.
+//! spare they should add little to the time that linear ones take. What they add to a frame of the same triangles is here
+//! too; both should stay below a third.
 
 use std::f64::consts::TAU;
 
 use criterion::{BenchmarkId, Criterion, Throughput, criterion_group, criterion_main};
 use vktess::glam::DVec3;
-use vktess::{LinearUvs, Mesh, Surface, SurfaceKind};
+use vktess::headless::{Camera, Context, ContextOptions, Look, Offscreen};
+use vktess::{Detail, LinearUvs, Mesh, Metric, ModelOptions, Scene, Shading, Surface, SurfaceKind};
 
 const AROUND: u32 = 50;
 
@@ -96,6 +98,32 @@ fn uvs(criterion: &mut Criterion) {
     group.finish();
 }
 
+/// The metric is uniform, so that every rule gets the same triangles.
+fn frame_with_uvs(criterion: &mut Criterion) {
+    let context = Context::new(&ContextOptions::default()).expect("there is a Vulkan device");
+    let mut group = criterion.benchmark_group("frame/uvs");
+    group.sample_size(10);
+    let mut mesh = unwrapped(studded_torus(40, false));
+    let view = Camera::new(DVec3::new(0.0, -6.0, 7.0), DVec3::ZERO).view([1920, 1080], mesh.bounds());
+    let mut detail = Detail::new(view.expect("the camera looks at the torus"));
+    detail.metric = Metric::Uniform;
+    detail.tolerance = Some(0.25);
+    let mut look = Look::default();
+    look.shading = Shading::Checker;
+    look.samples = 1;
+    for rule in [LinearUvs::All, LinearUvs::CornersPlus1, LinearUvs::Boundaries] {
+        mesh.set_linear_uvs(rule);
+        let scene = Scene::from(mesh.clone());
+        let offscreen = Offscreen::new(&context, &scene, &SurfaceKind::CatmullClark.into(), &ModelOptions::default());
+        let mut offscreen = offscreen.expect("the torus suits this surface");
+        offscreen.render(&detail, &look).expect("the device can draw");
+        group.bench_function(BenchmarkId::from_parameter(rule), |bencher| {
+            bencher.iter(|| offscreen.frame(&detail, Some(&look)).expect("the device can draw"));
+        });
+    }
+    group.finish();
+}
+
 /// Every corner of a triangle is irregular under Catmull-Clark, which makes this the costliest kind of cage.
 fn triangles(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("setup/catmull-clark-triangles");
@@ -112,5 +140,5 @@ fn triangles(criterion: &mut Criterion) {
     group.finish();
 }
 
-criterion_group!(benches, setup, uvs, triangles);
+criterion_group!(benches, setup, uvs, frame_with_uvs, triangles);
 criterion_main!(benches);

@@ -12,6 +12,9 @@ use crate::shaders::{self, Shader};
 
 /// On lavapipe a subgroup has eight lanes, so eight threads a tile never diverge from each other.
 const CPU_TILE_THREADS: u32 = 8;
+/// Lavapipe ends a thread's loops after 65,535 rounds in all. An eighth of the largest tile is 529 vertices, and with
+/// tangents or smooth channels each may take over a hundred.
+const CPU_TILE_THREADS_WITH_CHANNELS: u32 = 32;
 
 /// What the host asked of a frame, for all batches alike.
 #[derive(Clone, Copy, Debug)]
@@ -100,11 +103,21 @@ impl Job {
             // Without a displacement the host's normals are the drawn ones, and the same pipeline makes both.
             kept: (recipe.kept && recipe.displaced).into(),
             keeps_identities: recipe.keeps_identities.into(),
-            tile_threads: if self.for_cpu { CPU_TILE_THREADS } else { 0 },
+            tile_threads: self.tile_threads(),
             bounds_steps: recipe.bounds_steps,
             attributes: recipe.attributes,
             smooth_channels: recipe.smooth_channels,
             ..Constants::default()
+        }
+    }
+
+    fn tile_threads(&self) -> u32 {
+        let recipe = &self.recipe;
+        let has_tangents = recipe.attributes & ATTRIBUTE_TANGENT != 0;
+        match self.for_cpu {
+            true if recipe.smooth_channels != 0 && (has_tangents || recipe.displaced) => CPU_TILE_THREADS_WITH_CHANNELS,
+            true => CPU_TILE_THREADS,
+            false => 0,
         }
     }
 

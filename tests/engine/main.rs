@@ -7,6 +7,7 @@ mod example;
 mod conventions;
 #[path = "../drivers/mod.rs"]
 mod drivers;
+mod finishes;
 mod fragments;
 mod host;
 mod instances;

@@ -32,3 +32,4 @@ mod metrics;
 mod output;
 mod sculpts;
 mod sealing;
+mod textures;

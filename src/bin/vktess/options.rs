@@ -1,7 +1,7 @@
 //! The options that the commands share, and what the library makes of them.
 
 use std::fmt::Display;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use anyhow::Context as _;
@@ -302,28 +302,31 @@ impl Options {
         let mut options = ModelOptions::default();
         (options.tessellator, options.sectors, options.spacing) = (self.tessellator, self.sectors, self.spacing);
         options.budget = self.budget.map_or(DEFAULT_BUDGET, |budget| budget.try_into().unwrap_or(u32::MAX));
+        options.bound_uvs = self.shading == Shading::Checker;
         options
     }
 
-    /// Builds the surfaces and uploads them. An export has to `keep_triangles`.
+    /// Builds the surfaces and uploads them. An `export` to a file keeps the triangles.
     pub fn upload<'a>(
         &self,
         context: &'a Context,
         scene: &Scene,
-        keep_triangles: bool,
+        export: Option<&Path>,
     ) -> anyhow::Result<Offscreen<'a>> {
-        self.upload_poses(context, scene, keep_triangles, 1)
+        self.upload_poses(context, scene, export, 1)
     }
 
     pub fn upload_poses<'a>(
         &self,
         context: &'a Context,
         scene: &Scene,
-        keep_triangles: bool,
+        export: Option<&Path>,
         poses: usize,
     ) -> anyhow::Result<Offscreen<'a>> {
         let mut options = self.model_options();
-        options.keep_triangles = keep_triangles;
+        options.keep_triangles = export.is_some();
+        // Only glTF has a place for tangents that other programs know.
+        options.tangents = export.and_then(Path::extension).is_some_and(|ending| ending.eq_ignore_ascii_case("glb"));
         options.check(&context.host().features).with_context(|| context.device().name.clone())?;
         Offscreen::with_poses(context, scene, &self.surface_options(), &options, poses)
             .with_context(|| self.input.model.display().to_string())

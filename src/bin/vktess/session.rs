@@ -125,7 +125,8 @@ impl Session {
         let detail = options.detail(&scene, if exports { Cull::None } else { Cull::Frustum })?;
         let context = self.device.open()?;
         let mut capture = self.capture.as_ref().map(|_| Capture::new()).transpose()?;
-        let (offscreen, mut setup_ms) = timed(|| options.upload_poses(&context, &scene, exports, purpose.poses))?;
+        let export = purpose.output.filter(|_| exports);
+        let (offscreen, mut setup_ms) = timed(|| options.upload_poses(&context, &scene, export, purpose.poses))?;
         let mut stage = Stage {
             offscreen,
             origin,

@@ -139,7 +139,7 @@ fn render(context: &Context, options: &Options) -> anyhow::Result<Rendering> {
     let detail = options.detail(&scene, Cull::Frustum)?;
     let mut look = options.look(render::SAMPLES);
     let smoothed = look.samples > 1 && look.shading != Shading::Mask;
-    let mut offscreen = options.upload(context, &scene, false)?;
+    let mut offscreen = options.upload(context, &scene, None)?;
     let (picture, statistics) = offscreen.render(&detail, &look)?;
     look.shading = Shading::Mask;
     let mut mask = |front_only| {

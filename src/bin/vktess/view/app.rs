@@ -280,7 +280,7 @@ impl<'scope, 'a> App<'scope, 'a> {
             let is_waving = shot.seconds != 0.0 && model.scene.animation.is_none();
             let is_playing = shot.seconds != 0.0 && !is_waving;
             let reloaded = is_playing.then(|| options.scene()).transpose()?;
-            let mut offscreen = options.upload(context, reloaded.as_ref().unwrap_or(&model.scene), true)?;
+            let mut offscreen = options.upload(context, reloaded.as_ref().unwrap_or(&model.scene), Some(&path))?;
             for (part, points) in model.wave(shot.seconds).enumerate().filter(|_| is_waving) {
                 offscreen.set_points(part, &points)?;
             }

@@ -27,7 +27,7 @@ pub const CONTROLS: &[(&str, &str)] = &[
     ("Space", "Animate the cage"),
     ("-  +", "Coarser, finer"),
     ("T", "Next tessellator"),
-    ("1 to 9", "Shading"),
+    ("1 to 9, 0", "Shading"),
     ("R", "Reload"),
     ("P", "Save a screenshot"),
     ("Ctrl+E", "Export the mesh"),
@@ -188,6 +188,7 @@ fn shortcut(letter: &str, command: bool, state: &mut State) {
         ("h", _) => state.panels ^= true,
         ("-", _) => state.scale_tolerance(2.0),
         ("+" | "=", _) => state.scale_tolerance(0.5),
+        ("0", _) => state.options.shading = Shading::Checker,
         _ => {
             let shading = letter.parse::<usize>().ok().and_then(|digit| Shading::ALL.get(digit.checked_sub(1)?));
             state.options.shading = *shading.unwrap_or(&state.options.shading);
