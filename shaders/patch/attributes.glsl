@@ -39,7 +39,7 @@ bool is_on_seam(Patch record, uvec2 at, Owner owner, uint uv_set) {
     return linear_uv(record, at, uv_set) != linear_uv(owner.record, owner.at, uv_set);
 }
 
-// -1 on a mirrored island, and otherwise 1. The corners decide it, so it holds even where smooth UVs come to a halt.
+// -1 on a mirrored island, and otherwise 1. The corners decide it, so it is known even where smooth UVs come to a halt.
 float uv_orientation(Patch record, uint uv_set) {
     mat4x2 uvs = corner_uvs(record.index, uv_set);
     vec2 last = is_triangle(record) ? uvs[2] : uvs[3];

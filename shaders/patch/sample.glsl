@@ -26,6 +26,9 @@ const uint SHAPE_EVALUATIONS = WITH_SHAPE | SHAPE_AT_FIRST_STEP | SHAPE_AT_SECON
 
 // Each column is what one of two steps changes, and the steps are counter-clockwise seen from outside.
 vec4 tangent_from(mat2x3 positions, mat2 uvs, vec3 normal, float orientation) {
+    // Smooth UVs may fold within a patch. The corners' orientation decides only where the steps are too nearly parallel.
+    float area = determinant(uvs);
+    if (abs(area) > 0.01 * length(uvs[0]) * length(uvs[1])) orientation = sign(area);
     vec3 along_u = positions * vec2(uvs[1].y, -uvs[0].y) * orientation;
     along_u /= max(largest(abs(along_u)), 1e-30);
     // Where UVs have no area, any direction in the surface will do.

@@ -60,8 +60,9 @@ vec3 measure_slide(Patch record, vec2 centre, float step, uint uv_set) {
 // must fit as well as its sides.
 vec3 covering_form(Patch record, vec3 bend, vec3 slides) {
     if (!is_triangle(record)) {
-        float share = max(slides.z / max(slides.x + slides.y, 1e-30), 1);
-        vec2 needed = min(slides.xy * share, slides.xy + slides.z) + max(slides.z - slides.x - slides.y, 0) / 2;
+        // The diagonal slides by what both sides do, and by the twist.
+        float twist = abs(slides.z - slides.x - slides.y);
+        vec2 needed = slides.xy + min(slides.x, slides.y) + twist;
         return vec3(max(bend.x, needed.x), bend.y, max(bend.z, needed.y));
     }
     // Adding the same to all three sides keeps a form positive.
