@@ -97,7 +97,7 @@ pub fn render(gpu: &Gpu, size: [u32; 2]) -> Result<Texture> {
             let frame = unsafe { renderer.tessellate(commands.handle, &detail, &instances) }?;
             let casters: Vec<_> = [rock, ring].into_iter().filter_map(|model| frame.triangles(model)).collect();
             accelerator.build(commands, &casters)?;
-            commands.pass(&Pass { colors: &[color], resolve: None, depth: &depth, far: 1.0, background: SKY }, || {
+            commands.pass(&Pass { colors: &[color], resolves: &[], depth: &depth, far: 1.0, background: SKY }, || {
                 accelerator.bind(commands, vk::PipelineBindPoint::GRAPHICS, sunlit.layout(), 1);
                 // SAFETY: the pass has the formats that the pipeline was made for, and our descriptor set is bound.
                 Ok(unsafe { frame.draw(commands.handle, sunlit, &detail.view) }?)

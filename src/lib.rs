@@ -53,5 +53,7 @@ pub use renderer::{
 };
 pub use scene::Geometry;
 pub use surface::{Coordinates, Surface, SurfaceKind, SurfaceOptions};
-pub use tessellator::{Cull, CustomSurface, ModelOptions, Spacing, Tessellator};
+pub use tessellator::{
+    Cull, CustomSurface, DepthPyramid, InstanceBuffer, ModelOptions, PassAccess, Spacing, Tessellator,
+};
 pub use vk::{Host, MemoryBlock, MemoryRequest, MemorySource};

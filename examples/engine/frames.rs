@@ -24,13 +24,13 @@ pub struct Commands<'a> {
 pub struct Pass<'a> {
     /// The colour attachments.
     pub colors: &'a [Image],
-    /// Where their samples go, if there is one and it has several.
-    pub resolve: Option<&'a Image>,
+    /// Where the samples of each go, if they have several.
+    pub resolves: &'a [Image],
     /// With a stencil or without.
     pub depth: &'a Image,
     /// What depth is cleared to.
     pub far: f32,
-    /// What colour is cleared to.
+    /// What the first colour attachment is cleared to. The others are cleared to zero.
     pub background: [f32; 4],
 }
 
@@ -77,11 +77,12 @@ impl<'a> Frames<'a> {
         Ok(unsafe { self.gpu.device.wait_for_fences(&fences, true, u64::MAX) }?)
     }
 
-    /// Waits for every frame, and gives the texels that a pass left in a colour attachment.
+    /// Waits for every frame, and gives the texels that a pass left in a colour attachment, layer by layer.
     pub fn read_image<T: bytemuck::Pod>(&mut self, image: &Image) -> Result<Vec<T>> {
-        let count = (image.extent.width * image.extent.height) as usize;
+        let count = (image.extent.width * image.extent.height * image.range.layer_count) as usize;
         let buffer = self.gpu.buffer(&vec![T::zeroed(); count], vk::BufferUsageFlags::TRANSFER_DST)?;
-        let layers = vk::ImageSubresourceLayers::default().aspect_mask(vk::ImageAspectFlags::COLOR).layer_count(1);
+        let layers = vk::ImageSubresourceLayers::default().aspect_mask(vk::ImageAspectFlags::COLOR);
+        let layers = layers.layer_count(image.range.layer_count);
         let region = vk::BufferImageCopy::default().image_subresource(layers).image_extent(image.extent.into());
         self.record(|commands| {
             let layout = ImageLayout::TRANSFER_SRC_OPTIMAL;
@@ -145,7 +146,8 @@ impl Commands<'_> {
         }
     }
 
-    /// Brackets what `draw` records with dynamic rendering. The images are left in the layouts for attachments.
+    /// Brackets what `draw` records with dynamic rendering. The images are left in the layouts for attachments. If
+    /// they have several layers, each is a view of a multiview pass.
     pub fn pass<T>(self, pass: &Pass, draw: impl FnOnce() -> T) -> T {
         let attach = |image: &Image, layout, clear| {
             self.transition(image, ImageLayout::UNDEFINED, layout);
@@ -153,17 +155,22 @@ impl Commands<'_> {
             attachment.load_op(vk::AttachmentLoadOp::CLEAR).store_op(vk::AttachmentStoreOp::STORE).clear_value(clear)
         };
         let layout = ImageLayout::COLOR_ATTACHMENT_OPTIMAL;
-        let background = vk::ClearValue { color: vk::ClearColorValue { float32: pass.background } };
-        let mut colors: Vec<_> = pass.colors.iter().map(|image| attach(image, layout, background)).collect();
-        if let Some(resolve) = pass.resolve {
+        let backgrounds = [pass.background].into_iter().chain(std::iter::repeat([0.0; 4]));
+        let clear_values = backgrounds.map(|float32| vk::ClearValue { color: vk::ClearColorValue { float32 } });
+        let mut colors: Vec<_> =
+            pass.colors.iter().zip(clear_values).map(|(image, clear)| attach(image, layout, clear)).collect();
+        for (color, resolve) in colors.iter_mut().zip(pass.resolves) {
             self.transition(resolve, ImageLayout::UNDEFINED, layout);
-            colors[0] = colors[0].resolve_image_view(resolve.view).resolve_image_layout(layout);
-            colors[0].resolve_mode = vk::ResolveModeFlags::AVERAGE;
+            *color = color.resolve_image_view(resolve.view).resolve_image_layout(layout);
+            color.resolve_mode = vk::ResolveModeFlags::AVERAGE;
         }
         let far = vk::ClearValue { depth_stencil: vk::ClearDepthStencilValue { depth: pass.far, stencil: 0 } };
         let depth = attach(pass.depth, ImageLayout::DEPTH_STENCIL_ATTACHMENT_OPTIMAL, far);
         let info = vk::RenderingInfo::default().render_area(pass.depth.extent.into()).layer_count(1);
         let mut info = info.color_attachments(&colors).depth_attachment(&depth);
+        if pass.depth.range.layer_count > 1 {
+            info.view_mask = (1 << pass.depth.range.layer_count) - 1;
+        }
         if pass.depth.range.aspect_mask.contains(vk::ImageAspectFlags::STENCIL) {
             info = info.stencil_attachment(&depth);
         }

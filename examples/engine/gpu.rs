@@ -76,7 +76,12 @@ impl Gpu {
             let queues =
                 [vk::DeviceQueueCreateInfo::default().queue_family_index(queue_family).queue_priorities(&[1.0])];
             let mut modern = vk::PhysicalDeviceVulkan13Features::default().dynamic_rendering(true);
+            // Every device of Vulkan 1.1 has this, though not always for the tessellation stage.
+            let mut multiview = vk::PhysicalDeviceMultiviewFeatures::default();
+            let mut offered = vk::PhysicalDeviceFeatures2::default().push_next(&mut multiview);
+            instance.get_physical_device_features2(physical_device, &mut offered);
             let info = vk::DeviceCreateInfo::default().queue_create_infos(&queues).enabled_features(&features);
+            let info = info.push_next(&mut multiview);
             let extensions = [ext::mesh_shader::NAME.as_ptr()];
             let mut mesh = vk::PhysicalDeviceMeshShaderFeaturesEXT::default().mesh_shader(true);
             let info = if mesh_shader { info.enabled_extension_names(&extensions).push_next(&mut mesh) } else { info };
@@ -137,27 +142,32 @@ impl Gpu {
     pub fn image(
         &self,
         format: vk::Format,
-        [width, height]: [u32; 2],
+        size: [u32; 2],
         samples: vk::SampleCountFlags,
         usage: vk::ImageUsageFlags,
     ) -> Result<Image> {
-        let extent = vk::Extent2D { width, height };
-        let info = vk::ImageCreateInfo::default().image_type(vk::ImageType::TYPE_2D).extent(extent.into());
-        let info = info.format(format).mip_levels(1).array_layers(1).samples(samples).usage(usage);
-        let aspect = match format {
+        self.image_like(&describe_image(format, size, usage).samples(samples))
+    }
+
+    /// The same, with any levels and layers.
+    pub fn image_like(&self, info: &vk::ImageCreateInfo) -> Result<Image> {
+        let extent = vk::Extent2D { width: info.extent.width, height: info.extent.height };
+        let aspect = match info.format {
             vk::Format::D16_UNORM | vk::Format::D32_SFLOAT => vk::ImageAspectFlags::DEPTH,
             vk::Format::D32_SFLOAT_S8_UINT => vk::ImageAspectFlags::DEPTH | vk::ImageAspectFlags::STENCIL,
             _ => vk::ImageAspectFlags::COLOR,
         };
-        let range = vk::ImageSubresourceRange::default().aspect_mask(aspect).level_count(1).layer_count(1);
-        let view = vk::ImageViewCreateInfo::default().view_type(vk::ImageViewType::TYPE_2D).subresource_range(range);
+        let range = vk::ImageSubresourceRange::default().aspect_mask(aspect);
+        let range = range.level_count(info.mip_levels).layer_count(info.array_layers);
+        let kind = if info.array_layers > 1 { vk::ImageViewType::TYPE_2D_ARRAY } else { vk::ImageViewType::TYPE_2D };
+        let view = vk::ImageViewCreateInfo::default().view_type(kind).subresource_range(range);
         // SAFETY: the memory is allocated to the image's own requirements, and bound before the view is made.
         unsafe {
-            let handle = self.keep(self.device.create_image(&info, None)?, ash::Device::destroy_image);
+            let handle = self.keep(self.device.create_image(info, None)?, ash::Device::destroy_image);
             let memory = self.allocate(self.device.get_image_memory_requirements(handle), MemoryLocation::GpuOnly)?;
             self.device.bind_image_memory(handle, memory.memory(), memory.offset())?;
             self.allocations.borrow_mut().push(memory);
-            let view = self.device.create_image_view(&view.image(handle).format(format), None)?;
+            let view = self.device.create_image_view(&view.image(handle).format(info.format), None)?;
             Ok(Image { handle, view: self.keep(view, ash::Device::destroy_image_view), range, extent })
         }
     }
@@ -216,6 +226,14 @@ impl Gpu {
             _ => Ok(()),
         }
     }
+}
+
+/// Of one level, one layer and one sample.
+pub fn describe_image(format: vk::Format, size: [u32; 2], usage: vk::ImageUsageFlags) -> vk::ImageCreateInfo<'static> {
+    let [width, height] = size;
+    let info = vk::ImageCreateInfo::default().image_type(vk::ImageType::TYPE_2D).format(format).usage(usage);
+    let info = info.extent(vk::Extent3D { width, height, depth: 1 });
+    info.mip_levels(1).array_layers(1).samples(vk::SampleCountFlags::TYPE_1)
 }
 
 fn create_instance(entry: &ash::Entry, validate: bool) -> Result<ash::Instance> {

@@ -1,5 +1,6 @@
 // The engine's own descriptor set, and what it does with it.
 layout(set = 1, binding = 0) uniform Light {
+    mat4 camera_from_world;
     mat4 shadow_from_world;
     vec3 towards_sun;
 } light;
@@ -20,5 +21,12 @@ float sunlit(vec3 position, vec3 normal) {
 vec3 surroundings(vec3 direction) { return mix(GROUND, SKY, smoothstep(-0.4, 0.6, direction.y)); }
 
 vec3 diffuse(vec3 normal, float sun) { return SUN * (sun * max(dot(normal, light.towards_sun), 0)) + surroundings(normal); }
+
+// From a point on the screen to where it was a frame ago. A camera that moves would project `previous` as it did then.
+vec2 screen_motion(vec3 position, vec3 previous) {
+    vec4 now = light.camera_from_world * vec4(position, 1);
+    vec4 before = light.camera_from_world * vec4(previous, 1);
+    return (before.xy / before.w - now.xy / now.w) / 2;
+}
 
 vec3 tone_map(vec3 radiance) { return 1 - exp(-radiance); }

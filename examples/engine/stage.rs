@@ -6,7 +6,7 @@ use vktess::glam::{DMat4, Mat4, Vec3, Vec4};
 
 use super::frames::Commands;
 use super::gpu::{Gpu, Image, Result};
-use super::{COLOR, DEPTH, SAMPLES, SHADOW_BIAS, compile};
+use super::{DEPTH, SAMPLES, SHADOW_BIAS, TARGETS, compile};
 
 /// The middle of each one's top, and its radius.
 pub const PLINTHS: [(Vec3, f32); 3] =
@@ -17,6 +17,7 @@ const GRAPHICS: vk::PipelineBindPoint = vk::PipelineBindPoint::GRAPHICS;
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
 struct Light {
+    camera_from_world: Mat4,
     shadow_from_world: Mat4,
     towards_sun: Vec4,
 }
@@ -32,8 +33,8 @@ pub struct Stage {
 }
 
 impl Stage {
-    pub fn new(gpu: &Gpu, sun: &View, shadow_map: &Image) -> Result<Self> {
-        let (light_layout, light) = light_set(gpu, sun, shadow_map)?;
+    pub fn new(gpu: &Gpu, camera: &View, sun: &View, shadow_map: &Image) -> Result<Self> {
+        let (light_layout, light) = light_set(gpu, camera, sun, shadow_map)?;
         // vktess keeps set 0 for itself. With ours at 1 here too, both kinds of shader can include the same file.
         let sets = [light_layout; 2];
         let matrix = [vk::PushConstantRange::default().stage_flags(vk::ShaderStageFlags::VERTEX).size(64)];
@@ -104,9 +105,15 @@ fn triangles() -> Vec<Vec3> {
     vertices
 }
 
-fn light_set(gpu: &Gpu, sun: &View, shadow_map: &Image) -> Result<(vk::DescriptorSetLayout, vk::DescriptorSet)> {
+fn light_set(
+    gpu: &Gpu,
+    camera: &View,
+    sun: &View,
+    shadow_map: &Image,
+) -> Result<(vk::DescriptorSetLayout, vk::DescriptorSet)> {
     let towards_sun = sun.view_from_world.matrix3.row(2).as_vec3().extend(0.0);
-    let light = Light { shadow_from_world: clip_from_world(sun), towards_sun };
+    let light =
+        Light { camera_from_world: clip_from_world(camera), shadow_from_world: clip_from_world(sun), towards_sun };
     let buffer = gpu.buffer(&[light], vk::BufferUsageFlags::UNIFORM_BUFFER)?.handle;
     let kinds = [vk::DescriptorType::UNIFORM_BUFFER, vk::DescriptorType::COMBINED_IMAGE_SAMPLER];
     let bindings = [0, 1].map(|binding| {
@@ -171,7 +178,7 @@ fn pipeline(gpu: &Gpu, layout: vk::PipelineLayout, lit: bool) -> Result<vk::Pipe
         .depth_bias_slope_factor(SHADOW_BIAS[1])
         .line_width(1.0);
     let (samples, compare, colors) = match lit {
-        true => (SAMPLES, vk::CompareOp::GREATER, &[COLOR][..]),
+        true => (SAMPLES, vk::CompareOp::GREATER, &TARGETS[..]),
         false => (vk::SampleCountFlags::TYPE_1, vk::CompareOp::LESS, &[][..]),
     };
     let multisample = vk::PipelineMultisampleStateCreateInfo::default().rasterization_samples(samples);
@@ -179,7 +186,7 @@ fn pipeline(gpu: &Gpu, layout: vk::PipelineLayout, lit: bool) -> Result<vk::Pipe
         .depth_test_enable(true)
         .depth_write_enable(true)
         .depth_compare_op(compare);
-    let opaque = [vk::PipelineColorBlendAttachmentState::default().color_write_mask(vk::ColorComponentFlags::RGBA)];
+    let opaque = [vk::PipelineColorBlendAttachmentState::default().color_write_mask(vk::ColorComponentFlags::RGBA); 2];
     let blend = vk::PipelineColorBlendStateCreateInfo::default().attachments(&opaque[..colors.len()]);
     let dynamic = vk::PipelineDynamicStateCreateInfo::default()
         .dynamic_states(&[vk::DynamicState::VIEWPORT, vk::DynamicState::SCISSOR]);

@@ -58,6 +58,13 @@ const uint DISPATCH_VERTICES = 2;
 const uint DISPATCH_TRIANGLES = 3;
 const uint DISPATCH_COUNT = 4;
 
+// The steps of `tessellator/instances.comp`, and the words of a host's buffer of instances.
+const uint INSTANCES_CLEAR = 0;
+const uint INSTANCES_PLACE = 1;
+const uint LIST_HEADER_WORDS = 4;
+const uint LISTED_WORDS = 16;
+const uint LISTED_MOTION_WORDS = 12;
+
 // The steps of `tessellator/fit.glsl`.
 const uint FIT_COUNT = 0;
 const uint FIT_TRY_SCALES = 1;
@@ -173,5 +180,10 @@ const uint BINDING_COLORS = 28;
 const uint BINDING_NORMAL_MAPS = 29;
 const uint BINDING_ATTRIBUTES = 30;
 const uint BINDING_COUNT = 31;
+
+// Set 1: a buffer of the host's, the inputs for writing, and the host's depth pyramid.
+const uint HOST_BINDING_BUFFER = 0;
+const uint HOST_BINDING_INPUTS = 1;
+const uint HOST_BINDING_DEPTH = 2;
 
 #endif

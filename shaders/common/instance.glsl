@@ -10,15 +10,19 @@ struct Instance {
     float tolerance;
     uint user_data;
     uint first_item;
-    uint number;              // among the instances of its model
+    uint number;              // among the instances of its model, or ABSENT if a host's list leaves it out
     uint previous_first_item; // in the batch's frame before, or ABSENT
 };
 
 Instance instance;
 
+const uint RECORD_TEXELS = INSTANCE_TEXELS + (MOTION ? TRANSFORM_TEXELS : 0);
+
+uint instance_address(uint index) { return frame.first_instance + RECORD_TEXELS * index; }
+
 // Selects its model too.
 void select_instance(uint index) {
-    uint address = frame.first_instance + (INSTANCE_TEXELS + (MOTION ? TRANSFORM_TEXELS : 0)) * index;
+    uint address = instance_address(index);
     uvec4 scales = fetch(input_texels, address + TRANSFORM_TEXELS);
     uvec4 places = fetch(input_texels, address + TRANSFORM_TEXELS + 1);
     select_model(places.x);

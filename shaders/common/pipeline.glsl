@@ -42,6 +42,8 @@ layout(constant_id = 18) const uint ATTRIBUTES = 0;
 layout(constant_id = 19) const uint SMOOTH_CHANNELS = 0;
 // The cull mode, where only some materials are double-sided and so the fragment shader has to apply it.
 layout(constant_id = 20) const uint DROPPED_FACES = 0;
+// The frame's cameras draw, each into its own layer.
+layout(constant_id = 21) const bool MULTIVIEW = false;
 
 // A graphics stage may write a buffer only with an optional feature, so only compute shaders declare that they might.
 #if defined(STAGE_COMPUTE) || defined(WRITES_STATE)

@@ -10,7 +10,7 @@ layout(push_constant) uniform Arguments {
     uint point_count;
 };
 layout(set = 0, binding = BINDING_POINTS, std430) writeonly buffer Points { vec4 points[]; };
-layout(set = 1, binding = 0, std430) readonly buffer Source { float source[]; };
+layout(set = 1, binding = HOST_BINDING_BUFFER, std430) readonly buffer Source { float source[]; };
 
 void main() {
     if (thread_index() >= point_count) return;

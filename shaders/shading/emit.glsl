@@ -3,6 +3,7 @@
 #ifndef EMIT_GLSL
 #define EMIT_GLSL
 #include "common/attributes.glsl"
+#include "common/frame.glsl"
 #include "shading/identity.glsl"
 #include "shading/view.glsl"
 
@@ -24,8 +25,17 @@ layout(location = 7) out vec4 out_tangent EMITTED_ARRAY;
 layout(location = 8) out vec2 out_second_uv EMITTED_ARRAY;
 layout(location = 9) out vec4 out_color EMITTED_ARRAY;
 
+// With MULTIVIEW, the pipeline's maker turns this into gl_ViewIndex.
+int view_index;
+
 void emit(vec3 position, vec3 normal, vec2 uv, vec3 motion, Attributes attributes) {
-    EMITTED_POSITION = view.clip_from_world * vec4(position, 1);
+    mat4 clip_from_world = view.clip_from_world;
+    vec4 eye = view.eye;
+    if (MULTIVIEW) {
+        clip_from_world = frame.cameras[view_index].clip_from_world;
+        eye = frame.cameras[view_index].eye;
+    }
+    EMITTED_POSITION = clip_from_world * vec4(position, 1);
     out_position EMITTED_INDEX = position;
     out_normal EMITTED_INDEX = normal;
     out_uv EMITTED_INDEX = uv;
@@ -34,7 +44,7 @@ void emit(vec3 position, vec3 normal, vec2 uv, vec3 motion, Attributes attribute
     if (HAS_SECOND_UVS) out_second_uv EMITTED_INDEX = attributes.second_uv;
     if (HAS_COLORS) out_color EMITTED_INDEX = attributes.color;
     // A shader has one block of push constants, and a host's fragment shader may want that for itself.
-    if (HOST_FRAGMENT) out_towards_eye EMITTED_INDEX = view.eye.xyz - position * view.eye.w;
+    if (HOST_FRAGMENT || MULTIVIEW) out_towards_eye EMITTED_INDEX = eye.xyz - position * eye.w;
 }
 
 void emit_identity(Identity identity) {

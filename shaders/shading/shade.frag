@@ -82,7 +82,7 @@ vec3 shade() {
     vec3 up = from_octahedral(view.up);
     mat3 camera = mat3(right, up, cross(right, up));
     vec3 normal = (gl_FrontFacing ? outward : -outward) * camera;
-    vec3 sight = normalize(view.eye.xyz - in_position * view.eye.w) * camera;
+    vec3 sight = normalize(MULTIVIEW ? in_towards_eye : view.eye.xyz - in_position * view.eye.w) * camera;
     float plain = 0.35 + 0.65 * abs(dot(normal, sight));
     Identity identity = fragment_identity();
     if (SHADING == SHADING_ZEBRA) return vec3(zebra(normal, sight));

@@ -6,12 +6,21 @@
 #include "tessellator/state.glsl"
 #include "tessellator/walls.glsl"
 
+// `cull_hidden.comp` has another.
+#ifndef HAS_DEPTH_PYRAMID
+bool is_hidden(Patch record, vec4 sphere, Relief relief) { return false; }
+#endif
+
 void main() {
     uint item = thread_index();
     if (item == 0) set_tile_count(frame.item_count);
     if (item >= frame.item_count) return;
     uint index = find_job(frame.first_instance_job, frame.instance_count, item) - frame.first_instance_job;
     select_instance(index);
+    if (instance.number == ABSENT) {
+        items[item] = index | ITEM_CULLED;
+        return;
+    }
 
     // A face is visible if any of its patches is, and the first visible one counts it. So a visible patch goes on to
     // test the ones before it, which for a triangle or a quad are none.
@@ -26,7 +35,8 @@ void main() {
     for (bool more = true; more; --tested) {
         Patch record = load_patch(tested);
         Relief relief = whole_relief(record);
-        bool visible = !is_culled(record, patch_sphere(record, relief), relief);
+        vec4 sphere = patch_sphere(record, relief);
+        bool visible = !is_culled(record, sphere, relief) && !is_hidden(record, sphere, relief);
         if (tested == own) culled = !visible;
         counts_face = tested == own ? visible : !visible;
         more = counts_face && !has(record, PATCH_FIRST);

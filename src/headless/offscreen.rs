@@ -80,7 +80,7 @@ impl<'a> Offscreen<'a> {
         poses: usize,
     ) -> Result<Self> {
         options.check(&context.host().features)?;
-        let config = Config { frames_in_flight: 1, timestamps: true, budget: Some(options.budget) };
+        let config = Config { frames_in_flight: 1, budget: Some(options.budget), ..Config::default() };
         // SAFETY: the context is borrowed for as long as the renderer lives, and every frame is waited for.
         let renderer = unsafe { Renderer::new(context.host(), &config) }?;
         let queue = Queue::new(context, renderer.gpu())?;

@@ -7,7 +7,7 @@ use glam::Vec3;
 
 use super::textures::{Textures, Treatment};
 use crate::constants::*;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::mesh::{AddressMode, Material, Mesh, Sampling, TexelFilter, Texture, UDIM_TILES, UvSet};
 
 const CLAY: Vec3 = Vec3::new(0.74, 0.5, 0.36);
@@ -51,7 +51,8 @@ pub(crate) struct Finishes {
 }
 
 impl Finishes {
-    pub fn new(mesh: &Mesh) -> Result<Self> {
+    /// With `in_hosts_layers`, each material's colour map is the layer with its index in an image of the host's.
+    pub fn new(mesh: &Mesh, in_hosts_layers: bool) -> Result<Self> {
         let texels = vec![[0; 4]; FINISH_TEXELS as usize * mesh.materials.len()];
         let mut finishes = Self { texels, textures: Textures::default(), flags: 0, base_color: None };
         for (index, material) in (0..).zip(&mesh.materials) {
@@ -59,7 +60,10 @@ impl Finishes {
             if !mesh.uvs.is_empty() || material.normal_map.is_some() || material.displacement.is_some() {
                 mesh.check_material(material)?;
             }
-            let record = finishes.record(mesh, material, index);
+            let mut record = finishes.record(mesh, material, index);
+            if in_hosts_layers {
+                record.read_hosts_layer(mesh, material)?;
+            }
             let first = (FINISH_TEXELS * index) as usize;
             let texels: [[u32; 4]; FINISH_TEXELS as usize] = bytemuck::cast(record);
             finishes.texels[first..][..texels.len()].copy_from_slice(&texels);
@@ -127,6 +131,22 @@ impl Finishes {
             size: texture.size,
             tiles: first_tile as u32 - FINISH_TEXELS * finish,
         }
+    }
+}
+
+impl FinishRecord {
+    fn read_hosts_layer(&mut self, mesh: &Mesh, material: &Material) -> Result<()> {
+        let refuse = |cause| Err(Error::Invalid(format!("material {}: {cause}", self.material_index)));
+        if material.texture.is_some() || material.normal_map.is_some() {
+            return refuse("it has a texture or a normal map of its own, and so cannot take an image of yours");
+        }
+        if mesh.uvs.is_empty() || material.texture_sampling != Sampling::default() {
+            return refuse("an image of yours needs UVs, and the default sampling");
+        }
+        self.base_color = material.base_color.unwrap_or(Vec3::ONE);
+        self.color_map = MapRecord { layer: self.material_index, ..NO_MAP };
+        self.flags |= FINISH_TEXTURED;
+        Ok(())
     }
 }
 

@@ -2,7 +2,8 @@
 
 use std::sync::{Arc, PoisonError, RwLock};
 
-use super::pipeline::{Dress, Pipeline, PipelineDesc, PipelineFamily};
+use super::description::PipelineDesc;
+use super::pipeline::{Dress, Pipeline, PipelineFamily};
 use super::view::Detail;
 use crate::error::{Error, Result};
 use crate::scene::Geometry;
@@ -29,9 +30,9 @@ impl Compiler {
     /// Makes every pipeline that a model of this geometry and these options needs in frames like `detail`, and to be drawn
     /// with `pipelines`. After it neither `tessellate` nor a draw compiles anything for that model.
     ///
-    /// Of `detail`, only the metric, the splats and whether there are other views matter. The pipelines also serve every
-    /// geometry of the same kind of surface that is alike in what its materials and its corners have, and in
-    /// having semi-sharp creases.
+    /// Of `detail`, only the metric, the splats, and whether it has other views and a depth pyramid matter. The pipelines
+    /// also serve every geometry of the same kind of surface that is alike in what its materials and its corners have,
+    /// and in having semi-sharp creases.
     pub fn warm_up(
         &self,
         geometry: &Geometry,
@@ -61,16 +62,26 @@ impl Compiler {
         Ok(())
     }
 
-    pub(super) fn pipeline(&self, desc: &PipelineDesc) -> Result<Pipeline> {
-        let mut families = self.0.families.write().unwrap_or_else(PoisonError::into_inner);
-        let index = match families.iter().position(|family| family.desc == *desc) {
-            Some(known) => known,
-            None => {
-                families.push(Arc::new(PipelineFamily::new(self.kernels(), desc)?));
-                families.len() - 1
-            }
+    /// [`Renderer::pipeline`](crate::Renderer::pipeline), for any thread.
+    ///
+    /// # Safety
+    /// The description's handles and SPIR-V must be valid, and suit each other and the device.
+    pub unsafe fn pipeline(&self, desc: &PipelineDesc) -> Result<Pipeline> {
+        let find = |families: &[Arc<PipelineFamily>]| {
+            let index = families.iter().position(|family| family.desc == *desc)?;
+            Some(Pipeline { index, layout: *families[index].layout })
         };
-        Ok(Pipeline { index, layout: *families[index].layout })
+        if let Some(known) = find(&self.0.families.read().unwrap_or_else(PoisonError::into_inner)) {
+            return Ok(known);
+        }
+        // Draws take the lock, so it is not held while the shader is linked.
+        let family = Arc::new(PipelineFamily::new(self.kernels(), desc)?);
+        let mut families = self.0.families.write().unwrap_or_else(PoisonError::into_inner);
+        Ok(find(&families).unwrap_or_else(|| {
+            let pipeline = Pipeline { index: families.len(), layout: *family.layout };
+            families.push(family);
+            pipeline
+        }))
     }
 
     pub(super) fn family(&self, pipeline: Pipeline) -> Result<Arc<PipelineFamily>> {

@@ -1,9 +1,12 @@
 //! The files that users' shaders include, and how a user's fragment shader gets its inputs.
 
+use std::ops::Range;
+
 use crate::error::{Error, Result};
 use crate::shaders;
 use crate::surface::SurfaceKind;
-use crate::tessellator::Constants;
+use crate::tessellator::{Constants, ViewBlock};
+use crate::vk::PUSH_BYTES;
 use crate::vk::link::{Fault, Model, Module, Wire};
 
 /// The name and the text of each file that a shader of your own may include. Write them into a folder on your
@@ -19,6 +22,10 @@ pub const SHADER_INCLUDES: &[(&str, &str)] = &[
     ("vktess/surface.glsl", include_str!("../../shaders/include/vktess/surface.glsl")),
     ("vktess/surface.slang", include_str!("../../shaders/include/vktess/surface.slang")),
 ];
+
+/// What our view leaves of the push constants that every device has. Hosts have compiled their shaders with it.
+pub(super) const HOST_PUSH_BYTES: Range<u32> = 96..PUSH_BYTES;
+const _: () = assert!(size_of::<ViewBlock>() <= HOST_PUSH_BYTES.start as usize);
 
 /// The user's shader, with `shading/inputs.frag` running first to fill in its inputs. So the user's SPIR-V knows
 /// nothing of our layouts, and its specialisation constants never meet ours. `sets` is how many sets the user has.
@@ -38,7 +45,7 @@ fn link(code: &[u32], sets: usize, constants: Constants) -> Result<Vec<u32>, Fau
     let mut wires = Vec::new();
     for variable in host.variables() {
         if variable.is_push_constant() {
-            return Err("has push constants, which are vktess's; use a descriptor set".into());
+            check_push_constants(host.bytes_of_block(variable.id))?;
         }
         match variable.set {
             Some(0) => return Err("uses descriptor set 0, which is vktess's; number yours from 1".into()),
@@ -60,4 +67,13 @@ fn link(code: &[u32], sets: usize, constants: Constants) -> Result<Vec<u32>, Fau
     }
     host.embed(host.main, &guest, &wires)?;
     Ok(host.assemble())
+}
+
+fn check_push_constants(bytes: Option<Range<u32>>) -> Result<(), Fault> {
+    let Range { start, end } = bytes.ok_or("is damaged: its push constants have no layout")?;
+    let Range { start: first, end: last } = HOST_PUSH_BYTES;
+    if start < first || end > last {
+        return Err(format!("has push constants from offset {start} to {end}; yours must lie from {first} to {last}"));
+    }
+    Ok(())
 }

@@ -13,7 +13,7 @@ use super::instance::Model;
 use super::pipeline::{Dress, Pipeline};
 use super::view::View;
 use crate::constants::*;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::tessellator::{BindingSet, Job, State, ViewBlock, Workspace};
 use crate::vk::{Buffer, Commands, Timers};
 
@@ -67,6 +67,8 @@ pub(crate) struct Recorded {
     /// Each model's batch and its index there, once a host has asked for one.
     pub(super) places: OnceLock<FxHashMap<Model, (usize, usize)>>,
     pub origin: DVec3,
+    /// Of its `Detail`.
+    pub(super) view_count: u32,
     pub(super) gpu_bytes: u64,
     pub(super) timers: Arc<Timers>,
     pub(super) draw_calls: AtomicU32,
@@ -146,13 +148,16 @@ impl<'a> Frame<'a> {
     }
 
     /// Draws all instances. The first use of a pipeline with a new kind of model compiles it, unless
-    /// [`Compiler::warm_up`] has.
+    /// [`Compiler::warm_up`] has. Under a [`view_mask`](crate::PipelineDesc::view_mask) the frame's own views draw, and
+    /// `view` only turns the lights of the built-in shadings and sizes the splats.
     ///
-    /// It leaves another graphics pipeline bound, and other vertex and index buffers, set 0 and push constants.
+    /// It leaves another graphics pipeline bound, other vertex and index buffers, another set 0, and other push constants
+    /// below [`Pipeline::PUSH_CONSTANTS`].
     ///
     /// # Safety
     /// `command_buffer` must be recording inside a render pass that suits `pipeline`, with a viewport, a scissor and your
-    /// own descriptor sets bound. It must run on the queue that tessellates: after this frame, and before the next.
+    /// own descriptor sets bound. It must run after this frame and before the next: on the queue that tessellates, or
+    /// between semaphores that order it so.
     pub unsafe fn draw(&self, command_buffer: vk::CommandBuffer, pipeline: Pipeline, view: &View) -> Result<()> {
         let runs =
             |batch: &'a RecordedBatch| batch.runs.iter().map(move |run| Selected { batch, run, range: run.range });
@@ -200,9 +205,13 @@ impl<'a> Frame<'a> {
         view: &View,
         selected: &[Selected],
     ) -> Result<()> {
-        let Recorded { compiler, timers, origin, draw_calls, .. } = &**self.recorded;
+        let Recorded { compiler, timers, origin, view_count, draw_calls, .. } = &**self.recorded;
         let family = compiler.family(pipeline)?;
         let view = view.about(*origin)?.view;
+        let mask = family.desc.view_mask;
+        if mask >> view_count != 0 {
+            return Err(Error::Invalid(format!("the view mask is {mask:#b}, and the frame has {view_count} view(s)")));
+        }
 
         // Every pipeline is found before anything is recorded, so that a failure leaves the command buffer as it was.
         let mut calls = Vec::new();
@@ -220,7 +229,7 @@ impl<'a> Frame<'a> {
 
         // SAFETY: the caller vouches for the command buffer, and the renderer keeps the frame until it is done.
         let commands = unsafe { Commands::new(&compiler.kernels().gpu, command_buffer) };
-        timers.pass(commands, "draw", || {
+        let record = || {
             for (handle, draws, alike) in calls {
                 let program = draws[0].program;
                 commands.bind_pipeline(vk::PipelineBindPoint::GRAPHICS, handle);
@@ -234,7 +243,13 @@ impl<'a> Frame<'a> {
                 }
                 draw_calls.fetch_add((draws.len() * alike.len()) as u32, Ordering::Relaxed);
             }
-        });
+        };
+        // In a multiview pass a timestamp takes a query for each view.
+        if mask == 0 {
+            timers.pass(commands, "draw", record);
+        } else {
+            commands.labelled("draw", record);
+        }
         Ok(())
     }
 

@@ -2,7 +2,12 @@
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use glam::DAffine3;
+use glam::{DAffine3, DVec3};
+
+use crate::error::{Error, Result};
+use crate::scene::Traits;
+use crate::tessellator::{InstanceBuffer, ModelOptions, Placed};
+use crate::vk::Gpu;
 
 /// A surface that has been uploaded, in one pose. A handle is never reused.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -49,11 +54,46 @@ pub struct Instance {
     pub tolerance_scale: f32,
     /// A word of your own, for `vktess_user_data()` in a fragment shader.
     pub user_data: u32,
+    /// Makes this stand for all the instances that a buffer lists. Their transforms then lead to coordinates that
+    /// `transform` places in the world, and the tolerances' scales multiply. The model can have no other `Instance` in
+    /// that frame.
+    pub buffer: Option<InstanceBuffer>,
 }
 
 impl Instance {
     /// Places a model.
     pub fn new(model: Model, transform: DAffine3) -> Self {
-        Self { model, transform, previous_transform: None, tolerance_scale: 1.0, user_data: 0 }
+        Self { model, transform, previous_transform: None, tolerance_scale: 1.0, user_data: 0, buffer: None }
+    }
+
+    /// Checks the instance with this index in a frame, and makes it relative to the frame's origin.
+    ///
+    /// # Safety
+    /// Its buffer, if it has one, must be null or a live buffer of this device.
+    pub(super) unsafe fn place(
+        &self,
+        index: usize,
+        (traits, options): (&Traits, &ModelOptions),
+        origin: DVec3,
+        gpu: &Gpu,
+    ) -> Result<Placed> {
+        let invalid = |cause| Error::Invalid(format!("instance {index}: {cause}"));
+        if !(self.tolerance_scale.is_normal() && self.tolerance_scale > 0.0) {
+            return Err(invalid("the tolerance's scale must be a number above zero"));
+        }
+        // The stored points have an origin of their own. For a list, the GPU takes that through each listed transform.
+        let stored_origin = if self.buffer.is_some() { DVec3::ZERO } else { traits.origin };
+        let relative = |transform: DAffine3| DAffine3 {
+            translation: transform.transform_point3(stored_origin) - origin,
+            ..transform
+        };
+        let previous = self.previous_transform.filter(|_| options.motion).map(relative);
+        let placed = Placed::new(relative(self.transform), previous, self.tolerance_scale, self.user_data);
+        let mut placed = placed.ok_or_else(|| invalid("the transform is not finite"))?;
+        if let Some(buffer) = self.buffer {
+            // SAFETY: by the caller's promise.
+            placed.list = Some(unsafe { buffer.checked(gpu, options.max_instances, options.motion) }?);
+        }
+        Ok(placed)
     }
 }

@@ -2,6 +2,7 @@
 
 mod compiler;
 mod custom;
+mod description;
 mod frame;
 mod instance;
 mod models;
@@ -19,12 +20,13 @@ use glam::{DVec3, Vec4};
 
 pub use compiler::Compiler;
 pub use custom::SHADER_INCLUDES;
+pub use description::{Fragment, PipelineDesc};
 pub use frame::{Frame, SharedFrame, TriangleBuffers};
 pub(crate) use frame::{Recorded, RecordedBatch};
 pub use instance::{Instance, Model};
 use models::Models;
 pub(crate) use models::Source;
-pub use pipeline::{Fragment, Pipeline, PipelineDesc};
+pub use pipeline::Pipeline;
 use record::Recorder;
 pub use requirements::Requirements;
 pub use shading::Shading;
@@ -43,18 +45,21 @@ use crate::vk::{Commands, Gpu, Host};
 pub struct Config {
     /// When the host starts a frame, the one so many frames earlier is done. From 1 to 8.
     pub frames_in_flight: u32,
-    /// Times each pass. Turn it off to draw inside a multiview render pass.
+    /// Times each pass.
     pub timestamps: bool,
     /// The most triangles in a frame over all models that have no [`budget`](ModelOptions::budget) of their own. When it
     /// runs out they all get coarser by the same factor. `None` is 2^20 for one such model, and 2^21 for more.
     ///
     /// Models that need the same pipelines share their buffers, and each such batch has room for the whole budget.
     pub budget: Option<u32>,
+    /// Whether [`Renderer::tessellate`] orders itself against the commands before and after it. A render graph turns this
+    /// off, and places its own barriers by [`PassAccess`](crate::PassAccess).
+    pub outer_barriers: bool,
 }
 
 impl Default for Config {
     fn default() -> Self {
-        Self { frames_in_flight: 2, timestamps: true, budget: None }
+        Self { frames_in_flight: 2, timestamps: true, budget: None, outer_barriers: true }
     }
 }
 
@@ -188,7 +193,8 @@ impl Renderer {
     /// # Safety
     /// The description's handles and SPIR-V must be valid, and suit each other and the device.
     pub unsafe fn pipeline(&mut self, desc: &PipelineDesc) -> Result<Pipeline> {
-        self.compiler.pipeline(desc)
+        // SAFETY: by the caller's promise.
+        unsafe { self.compiler.pipeline(desc) }
     }
 
     /// Compiles this renderer's pipelines ahead of their use, on any thread.
@@ -204,7 +210,8 @@ impl Renderer {
     ///
     /// # Safety
     /// `command_buffer` must be recording outside a render pass. All frames must run, in order, on one queue, and the
-    /// one [`Config::frames_in_flight`] frames before this must be done.
+    /// one [`Config::frames_in_flight`] frames before this must be done, with its draws. An instance's `buffer` must be
+    /// as [`InstanceBuffer`](crate::InstanceBuffer) says.
     pub unsafe fn tessellate(
         &mut self,
         command_buffer: vk::CommandBuffer,

@@ -1,86 +1,21 @@
-//! How a host wants a frame drawn, and the Vulkan pipelines that follow from that and from each model.
+//! The Vulkan pipelines that follow from a host's description and from each model.
+
+use std::ops::Range;
 
 use ash::vk;
 
 use super::custom;
+use super::description::{Fragment, PipelineDesc};
 use super::shading::Shading;
 use crate::constants::*;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::shaders;
 use crate::surface::SurfaceKind;
 use crate::tessellator::{Constants, Job, Kernels, PipelineCache, Program, Shape, check_limits};
+use crate::vk::link::Module;
 use crate::vk::{GraphicsState, Owned, Stage, Target};
 
 const BOTH_SIDEDNESSES: u32 = FINISH_SINGLE_SIDED | FINISH_DOUBLE_SIDED;
-
-/// What colours the triangles.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Fragment {
-    /// Nothing: only depth is written, except where a material cuts the surface out.
-    DepthOnly,
-    /// One of ours, into the first colour attachment. It writes linear RGB, except to the 8-bit `UNORM` formats of
-    /// swapchains, which get sRGB.
-    BuiltIn(Shading),
-    /// SPIR-V of your own, which takes its inputs from `vktess/fragment.glsl` or `vktess/fragment.slang` in
-    /// [`SHADER_INCLUDES`](crate::SHADER_INCLUDES). It may write every colour attachment.
-    Custom(Vec<u32>),
-}
-
-/// A host's targets and conventions. The viewport and the scissor are dynamic, and are the host's to set.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct PipelineDesc {
-    /// Of the colour attachments.
-    pub color_formats: Vec<vk::Format>,
-    /// Of the depth attachment, or `UNDEFINED`.
-    pub depth_format: vk::Format,
-    /// Of the stencil attachment in dynamic rendering, or `UNDEFINED`. The stencil is neither tested nor written.
-    pub stencil_format: vk::Format,
-    /// Of all attachments.
-    pub samples: vk::SampleCountFlags,
-    /// A render pass and a subpass, which must outlive the renderer's use of the pipeline. `None` is dynamic rendering.
-    pub render_pass: Option<(vk::RenderPass, u32)>,
-    /// Take `GREATER` for reversed depth.
-    pub depth_compare: vk::CompareOp,
-    /// The winding of a surface's outside in the framebuffer. It is counter-clockwise if a right-handed world appears
-    /// upright and not mirrored. Mirrored instances are already turned right side out.
-    pub front_face: vk::FrontFace,
-    /// What the rasteriser drops. `FRONT` and `BACK` spare the faces of a double-sided material.
-    pub cull_mode: vk::CullModeFlags,
-    /// The constant and the slope factor, as for a shadow map.
-    pub depth_bias: Option<[f32; 2]>,
-    /// What colours the triangles.
-    pub fragment: Fragment,
-    /// The layouts of your own descriptor sets, which are numbered from 1.
-    pub set_layouts: Vec<vk::DescriptorSetLayout>,
-    /// Draws the edges of the triangles on top. It needs `fillModeNonSolid`.
-    pub wireframe: bool,
-    /// No material is cut out or double-sided, so that whatever shows through a solid is a crack.
-    pub(crate) is_solid: bool,
-}
-
-impl PipelineDesc {
-    /// For dynamic rendering with one sample and `LESS`, both sides drawn: `Lit` if there is a colour attachment, and
-    /// otherwise depth only.
-    pub fn new(color_formats: &[vk::Format], depth_format: vk::Format) -> Self {
-        Self {
-            color_formats: color_formats.to_vec(),
-            depth_format,
-            stencil_format: vk::Format::UNDEFINED,
-            samples: vk::SampleCountFlags::TYPE_1,
-            render_pass: None,
-            depth_compare: vk::CompareOp::LESS,
-            front_face: vk::FrontFace::COUNTER_CLOCKWISE,
-            cull_mode: vk::CullModeFlags::NONE,
-            depth_bias: None,
-            fragment: if color_formats.is_empty() { Fragment::DepthOnly } else { Fragment::BuiltIn(Shading::Lit) },
-            set_layouts: Vec::new(),
-            wireframe: false,
-            is_solid: false,
-        }
-    }
-}
 
 /// A way to draw frames. It lives as long as the renderer that made it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -90,7 +25,11 @@ pub struct Pipeline {
 }
 
 impl Pipeline {
-    /// For binding your own descriptor sets before [`Frame::draw`](super::Frame::draw).
+    /// The bytes of the push constants that a fragment shader of your own may have. Push them with
+    /// [`Pipeline::layout`] for `ShaderStageFlags::ALL`. Draws leave them as they are.
+    pub const PUSH_CONSTANTS: Range<u32> = custom::HOST_PUSH_BYTES;
+
+    /// For binding your own descriptor sets and pushing your own constants before [`Frame::draw`](super::Frame::draw).
     pub fn layout(&self) -> vk::PipelineLayout {
         self.layout
     }
@@ -118,38 +57,22 @@ pub(super) struct PipelineFamily {
 impl PipelineFamily {
     pub fn new(kernels: &Kernels, desc: &PipelineDesc) -> Result<Self> {
         check_limits(&kernels.gpu.properties, desc.set_layouts.len())?;
+        desc.check(&kernels.gpu.features)?;
         // A faulty shader is refused now, and not in the middle of a frame.
         if let Fragment::Custom(code) = &desc.fragment {
             custom::fragment_code(code, desc.set_layouts.len(), Constants::default())?;
         }
         let sets: Vec<_> = [*kernels.batch_layout].into_iter().chain(desc.set_layouts.iter().copied()).collect();
-        let family = Self {
+        Ok(Self {
             variants: PipelineCache::default(),
             layout: kernels.gpu.pipeline_layout("vktess draw", &sets)?,
             desc: desc.clone(),
-        };
-        if family.has_lines() && kernels.gpu.features.fill_mode_non_solid == vk::FALSE {
-            return Err(Error::Unsupported(
-                "a wireframe needs the feature `fillModeNonSolid`; use the shading `levels`".into(),
-            ));
-        }
-        let writes_one = family.has_lines() || matches!(desc.fragment, Fragment::BuiltIn(_));
-        if writes_one && desc.color_formats.len() > 1 && kernels.gpu.features.independent_blend == vk::FALSE {
-            return Err(Error::Unsupported(
-                "a built-in shading or a wireframe among several colour attachments needs the feature `independentBlend`"
-                    .into(),
-            ));
-        }
-        Ok(family)
-    }
-
-    fn has_lines(&self) -> bool {
-        self.desc.wireframe || self.desc.fragment == Fragment::BuiltIn(Shading::Wireframe)
+        })
     }
 
     /// `false` for the surface, and then for a wireframe `true` for its lines.
     pub fn line_passes(&self) -> impl Iterator<Item = bool> + use<> {
-        [false].into_iter().chain(self.has_lines().then_some(true))
+        [false].into_iter().chain(self.desc.has_lines().then_some(true))
     }
 
     /// Without the flags that make no difference to this description, so that they make no other pipeline.
@@ -197,6 +120,7 @@ impl PipelineFamily {
             lines: dress.lines.into(),
             encodes_srgb: plain_bytes.into(),
             host_fragment: (matches!(self.desc.fragment, Fragment::Custom(_)) && !dress.lines).into(),
+            multiview: (self.desc.view_mask != 0).into(),
             // A draw makes the normals from before displacement, whatever the host is to keep.
             kept: vk::FALSE,
             ..job.constants()
@@ -218,7 +142,10 @@ impl PipelineFamily {
     ) -> Result<Owned<vk::Pipeline>> {
         let desc = &self.desc;
         let lines = constants.lines == vk::TRUE;
-        let code = program.code(kernels, &job.recipe)?;
+        let mut code = program.code(kernels, &job.recipe)?;
+        if let Some((_, last_stage)) = code.last_mut().filter(|_| desc.view_mask != 0) {
+            *last_stage = with_view_index(last_stage);
+        }
         let mut stages: Vec<_> =
             code.iter().map(|(kind, code)| Stage { kind: *kind, code, constants: constants.words() }).collect();
         let (fragment, written_colors) = match &desc.fragment {
@@ -237,7 +164,7 @@ impl PipelineFamily {
 
         // Under a wireframe the surface steps back a little, so that the lines win the depth test.
         let reversed = matches!(desc.depth_compare, vk::CompareOp::GREATER | vk::CompareOp::GREATER_OR_EQUAL);
-        let step_back = (self.has_lines() && !lines).then_some(if reversed { [-4.0, -1.0] } else { [4.0, 1.0] });
+        let step_back = (desc.has_lines() && !lines).then_some(if reversed { [-4.0, -1.0] } else { [4.0, 1.0] });
         let bias = desc.depth_bias.or(step_back);
         let rasterization = vk::PipelineRasterizationStateCreateInfo::default()
             .polygon_mode(if lines { vk::PolygonMode::LINE } else { vk::PolygonMode::FILL })
@@ -251,22 +178,40 @@ impl PipelineFamily {
             .depth_bias_constant_factor(bias.unwrap_or_default()[0])
             .depth_bias_slope_factor(bias.unwrap_or_default()[1])
             .line_width(1.0);
+        let [front, back] = desc.stencil.unwrap_or_default();
+        let depth_stencil = vk::PipelineDepthStencilStateCreateInfo::default()
+            .depth_test_enable(true)
+            .depth_write_enable(desc.depth_write)
+            .depth_compare_op(desc.depth_compare)
+            .stencil_test_enable(desc.stencil.is_some())
+            .front(front)
+            .back(back);
         let target = Target {
             color_formats: desc.color_formats.clone(),
             depth_format: desc.depth_format,
             stencil_format: desc.stencil_format,
             samples: desc.samples,
             render_pass: desc.render_pass,
+            view_mask: desc.view_mask,
         };
         let state = GraphicsState {
             stages: &stages,
             attributes: &program.attributes(),
             topology: program.topology,
             rasterization,
-            depth_compare: desc.depth_compare,
-            written_colors,
+            depth_stencil,
+            attachments: &desc.attachments(written_colors),
             target: &target,
         };
         kernels.gpu.graphics_pipeline(&format!("vktess draw {}", program.name), *self.layout, &state)
     }
+}
+
+/// Makes `view_index` in `shaders/shading/emit.glsl` the built-in. A module that names the built-in needs the feature
+/// `multiview` even where a constant turns its use off, so it is compiled as a private variable.
+fn with_view_index(code: &[u32]) -> Vec<u32> {
+    let mut module = Module::parse(code).expect("our own modules are sound");
+    let variable = module.named("view_index").expect("the last stage before the rasteriser emits the vertices");
+    module.make_view_index(variable).expect("it is a global variable");
+    module.assemble()
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
-use glam::{DAffine3, DVec3};
+use glam::DVec3;
 
 use super::Config;
 use super::compiler::Compiler;
@@ -55,6 +55,7 @@ pub(super) struct Recorder {
     /// Of the latest frame, until it is known to have run.
     changes: Option<Changes>,
     pub statistics: Option<Statistics>,
+    outer_barriers: bool,
     // These only save their allocations from frame to frame.
     entries: Vec<Entry>,
     placed: Vec<Placed>,
@@ -89,6 +90,7 @@ impl Recorder {
             current: 0,
             changes: None,
             statistics: None,
+            outer_barriers: config.outer_barriers,
             entries: Vec::new(),
             placed: Vec::new(),
             inputs: Inputs::default(),
@@ -111,11 +113,12 @@ impl Recorder {
     ) -> Result<&Arc<Recorded>> {
         let origin = detail.origin.unwrap_or_else(|| detail.view.position());
         let cameras = detail.cameras(origin, commands.gpu)?;
-        self.sort_instances(models, instances, origin)?;
+        // SAFETY: the caller vouches for the buffers.
+        unsafe { self.sort_instances(models, instances, origin) }?;
         let next = (self.current + 1) % self.slots.len();
         self.retire(next);
 
-        let frame = FrameInput {
+        let mut frame = FrameInput {
             settings: detail.settings(),
             cameras: &cameras,
             scene_budget: self.binding_budget(models),
@@ -124,8 +127,8 @@ impl Recorder {
         let mut draft = Draft::default();
         let kernels = compiler.kernels();
         // SAFETY: the caller vouches for the frame that last used this slot, and for the buffers that it has given.
-        let drafted = unsafe { self.draft(&mut draft, models, detail, &frame) };
-        let schedule = match drafted.and_then(|()| Schedule::new(kernels, &draft.lanes)) {
+        let drafted = unsafe { self.draft(&mut draft, models, detail, &mut frame) };
+        let mut schedule = match drafted.and_then(|()| Schedule::new(kernels, &draft.lanes)) {
             Ok(schedule) => schedule,
             Err(error) => {
                 draft.changes.undo(models);
@@ -133,6 +136,7 @@ impl Recorder {
             }
         };
 
+        schedule.outer_barriers = self.outer_barriers;
         let slot = &mut self.slots[next];
         slot.transfers = std::mem::take(&mut models.transfers);
         slot.timers.reset(commands);
@@ -146,6 +150,7 @@ impl Recorder {
             batches: draft.batches,
             places: OnceLock::new(),
             origin,
+            view_count: cameras.len() as u32,
             timers: Arc::clone(&slot.timers),
             draw_calls: 0.into(),
             compiler: compiler.clone(),
@@ -158,24 +163,19 @@ impl Recorder {
     }
 
     /// Checks the instances, and fills `entries` and `placed`.
-    fn sort_instances(&mut self, models: &Models, instances: &[Instance], origin: DVec3) -> Result<()> {
+    ///
+    /// # Safety
+    /// Their buffers must be null, or live buffers of the device.
+    unsafe fn sort_instances(&mut self, models: &Models, instances: &[Instance], origin: DVec3) -> Result<()> {
         self.entries.clear();
         self.placed.clear();
         for (index, instance) in instances.iter().enumerate() {
             let resident = models.get(instance.model)?;
             let geometry = &resident.pose.geometry;
-            let relative = |transform: DAffine3| DAffine3 {
-                translation: transform.transform_point3(geometry.traits.origin) - origin,
-                ..transform
-            };
-            let previous = instance.previous_transform.filter(|_| resident.options.motion).map(relative);
-            let invalid = |cause| Error::Invalid(format!("instance {index}: {cause}"));
-            if !(instance.tolerance_scale.is_normal() && instance.tolerance_scale > 0.0) {
-                return Err(invalid("the tolerance's scale must be a number above zero"));
-            }
+            // SAFETY: by the caller's promise.
             let placed =
-                Placed::new(relative(instance.transform), previous, instance.tolerance_scale, instance.user_data);
-            self.placed.push(placed.ok_or_else(|| invalid("the transform is not finite"))?);
+                unsafe { instance.place(index, (&geometry.traits, &resident.options), origin, &models.kernels.gpu) };
+            self.placed.push(placed?);
             if geometry.traits.patches > 0 {
                 let textures = geometry.traits.is_textured().then_some(geometry.texels.start);
                 self.entries.push(Entry {
@@ -189,6 +189,12 @@ impl Recorder {
         }
         self.entries.sort_unstable();
         for entries in self.entries.chunk_by(|a, b| a.model == b.model).filter(|entries| entries.len() > 1) {
+            if let Some(listing) = entries.iter().find(|entry| instances[entry.instance as usize].buffer.is_some()) {
+                let index = listing.instance;
+                return Err(Error::Invalid(format!(
+                    "instance {index}: it has a buffer, so it must be its model's only one"
+                )));
+            }
             let room = models.get(entries[0].model)?.options.max_instances;
             if let Some(extra) = entries.get(room as usize) {
                 return Err(Error::TooManyInstances { instance: extra.instance as usize, room });
@@ -212,16 +218,19 @@ impl Recorder {
         draft: &mut Draft,
         models: &mut Models,
         detail: &Detail,
-        frame: &FrameInput,
+        frame: &mut FrameInput,
     ) -> Result<()> {
-        for entries in self.entries.chunk_by(|a, b| a.batch == b.batch) {
-            let drafter = Drafter { draft, inputs: &mut self.inputs, placed: &self.placed, detail, frame };
-            // SAFETY: by the caller's promise.
-            unsafe { drafter.add_batch(models, entries) }?;
-        }
         let host_sets = &mut self.slots[frame.slot].host_sets;
         // SAFETY: by the caller's promise.
         unsafe { host_sets.reset() }?;
+        if let (Some(occlusion), Some(pyramid)) = (&mut frame.settings.occlusion, detail.depth_pyramid) {
+            occlusion.set = pyramid.bind(&models.kernels, host_sets)?;
+        }
+        for entries in self.entries.chunk_by(|a, b| a.batch == b.batch) {
+            let drafter = Drafter { draft, inputs: &mut self.inputs, host_sets, placed: &self.placed, detail, frame };
+            // SAFETY: by the caller's promise.
+            unsafe { drafter.add_batch(models, entries) }?;
+        }
         for (store, changes) in draft.pose_changes.iter_mut().filter(|(_, changes)| !changes.is_empty()) {
             let entry = models.stores.get_mut(store).expect("a model's store exists");
             let deformer = entry.deformer.as_mut().expect("a store is provided for before it is used");
@@ -283,6 +292,7 @@ impl Changes {
 struct Drafter<'a> {
     draft: &'a mut Draft,
     inputs: &'a mut Inputs,
+    host_sets: &'a mut HostSets,
     placed: &'a [Placed],
     detail: &'a Detail,
     frame: &'a FrameInput<'a>,
@@ -290,7 +300,7 @@ struct Drafter<'a> {
 
 impl Drafter<'_> {
     /// # Safety
-    /// The frame that last used the slot must be done.
+    /// The frame that last used the slot must be done, and the host's buffers must be as it has promised.
     unsafe fn add_batch(mut self, models: &mut Models, entries: &[Entry]) -> Result<()> {
         let id = entries[0].batch;
         self.inputs.clear();
@@ -322,9 +332,12 @@ impl Drafter<'_> {
         let runs = runs.collect::<Result<Vec<_>>>()?;
 
         let set = batch.set(&models.kernels, store, None)?;
+        // SAFETY: by the caller's promise.
+        let list_steps = unsafe { self.inputs.list_steps(&models.kernels, batch, self.host_sets) }?;
         self.draft.changes.histories.push((id, batch.history.clone()));
         // SAFETY: by the caller's promise.
-        let (job, lane) = unsafe { self.inputs.finish(&models.kernels, (batch, set), self.frame, base_color) };
+        let (job, mut lane) = unsafe { self.inputs.finish(&models.kernels, (batch, set), self.frame, base_color) };
+        lane.add_steps(list_steps);
         self.draft.lanes.push(lane);
         self.draft.batches.push(RecordedBatch {
             id,
@@ -383,10 +396,11 @@ impl Drafter<'_> {
             has_stale_bounds: is_stale,
         };
         self.inputs.add_model(batch, input, placed());
+        let count = |placed: &Placed| placed.list.as_ref().map_or(1, |list| list.most.into());
         Ok(RecordedModel {
             model,
             run,
-            faces: u64::from(traits.faces) * instances.len() as u64,
+            faces: u64::from(traits.faces) * placed().map(count).sum::<u64>(),
             tolerance: tolerance * placed().map(|placed| placed.tolerance_scale).fold(0.0, f32::max),
             own_budget: resident.options.own_budget().map(|budget| (budget, resident.claim.own_room.triangles)),
         })

@@ -11,7 +11,7 @@ use crate::tessellator::{BatchOutcome, ModelOutcome};
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Statistics {
-    /// Of all instances.
+    /// Of all instances. A buffer of instances counts as its model's `max_instances`.
     pub faces: u64,
     /// Those that were not culled.
     pub visible_faces: u64,

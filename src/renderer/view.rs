@@ -5,7 +5,7 @@ use glam::{DAffine3, DMat3, DMat4, DVec3, DVec4, Mat4, Vec2Swizzles, Vec4Swizzle
 use crate::constants::MOST_CAMERAS;
 use crate::error::{Error, Result};
 use crate::metric::Metric;
-use crate::tessellator::{CameraBlock, Cull, Settings, ViewBlock};
+use crate::tessellator::{CameraBlock, Cull, DepthPyramid, Occlusion, Settings, ViewBlock};
 use crate::vk::Gpu;
 
 /// A camera and its target's size. Any perspective or orthographic projection will do, of either handedness.
@@ -39,6 +39,8 @@ pub struct Detail {
     pub max_level: u32,
     /// Which faces get no triangles. Take `None` if the frame is drawn from a view that is not among those above.
     pub cull: Cull,
+    /// Also culls what lies behind this in `view`, unless `cull` is `None` or one of `other_views` has it in sight.
+    pub depth_pyramid: Option<DepthPyramid>,
     /// Draws the leaves of `Recursive` that are only a few pixels wide as points. It needs `largePoints`.
     pub splats: bool,
     /// Vertices are made in f32, relative to this point of the world. `None` is the camera's position.
@@ -57,6 +59,7 @@ impl Detail {
             tolerance: None,
             max_level: 16,
             cull: Cull::Frustum,
+            depth_pyramid: None,
             splats: false,
             origin: None,
             dry_run: false,
@@ -64,11 +67,13 @@ impl Detail {
     }
 
     pub(super) fn settings(&self) -> Settings {
+        let occlusion = Occlusion { set: ash::vk::DescriptorSet::null(), reversed_depth: self.view.reversed_depth };
         Settings {
             metric: self.metric,
             several_cameras: !self.other_views.is_empty(),
             max_level: self.max_level,
             cull: self.cull,
+            occlusion: self.depth_pyramid.map(|_| occlusion),
             splats: self.splats,
             dry_run: self.dry_run,
         }

@@ -20,6 +20,8 @@ pub struct Geometry {
     /// Its range of the geometry pool.
     pub(super) texels: Vec<Texel>,
     pub(super) colors: Option<ColorMaps>,
+    /// In place of `colors`.
+    pub(super) hosts_colors: Option<vk::ImageView>,
     /// The control points of each smooth channel.
     pub(super) channel_points: Vec<Vec<Vec4>>,
     pub(crate) traits: Arc<Traits>,
@@ -107,9 +109,14 @@ impl ColorMaps {
 
 impl Geometry {
     /// The work of [`Geometry::new`], which is declared beside the options that it takes.
-    pub(crate) fn build(surface: &Surface, sectors: Sectors, is_custom: bool) -> Result<Self> {
+    pub(crate) fn build(
+        surface: &Surface,
+        sectors: Sectors,
+        is_custom: bool,
+        hosts_colors: Option<vk::ImageView>,
+    ) -> Result<Self> {
         let Surface { kind, mesh, tables, .. } = surface;
-        let finishes = Finishes::new(mesh)?;
+        let finishes = Finishes::new(mesh, hosts_colors.is_some())?;
         let table = PatchTable::new(surface, sectors, is_custom);
         let mut texels = Vec::new();
         let displacements = Displacements::append(mesh, &mut texels);
@@ -150,8 +157,9 @@ impl Geometry {
             parts,
         };
         let has_normal_maps = finishes.flags & FINISH_NORMAL_MAPPED != 0;
-        let colors = traits.is_textured().then(|| ColorMaps { layers: finishes.textures.layers(), has_normal_maps });
-        Ok(Self { texels, colors, channel_points, traits: Arc::new(traits) })
+        let has_own_maps = traits.is_textured() && hosts_colors.is_none();
+        let colors = has_own_maps.then(|| ColorMaps { layers: finishes.textures.layers(), has_normal_maps });
+        Ok(Self { texels, colors, hosts_colors, channel_points, traits: Arc::new(traits) })
     }
 }
 

@@ -17,11 +17,11 @@ mod ranges;
 mod store;
 mod transfers;
 
-pub(crate) use feed::Feed;
+pub(crate) use feed::{Feed, Filling};
 pub use geometry::Geometry;
 pub(crate) use geometry::{ColorMaps, Traits};
 pub(crate) use pose::{NewPoints, PARAMETER_COUNT, Pose, PoseState};
-pub(crate) use store::{Store, StoredGeometry};
+pub(crate) use store::{Store, StoredGeometry, StoredMaps};
 pub(crate) use transfers::Transfers;
 
 /// The unit in which pools and inputs are addressed: four words.

@@ -3,6 +3,8 @@
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
+use ash::vk;
+
 use super::TEXEL_BYTES;
 use super::geometry::{ColorMaps, Geometry, Traits};
 use super::pool::Pool;
@@ -20,7 +22,31 @@ pub(crate) struct StoredGeometry {
     /// Among the points: those of its smooth channels.
     pub channel_points: Range<u32>,
     /// Its textures and their bytes, once it has been filled, if it has any.
-    pub colors: OnceLock<(Arc<Image>, u64)>,
+    pub colors: OnceLock<(StoredMaps, u64)>,
+}
+
+/// The image array that holds a geometry's textures.
+#[derive(Clone)]
+pub(crate) enum StoredMaps {
+    Own(Arc<Image>),
+    /// It has no normal maps.
+    Hosts(vk::ImageView),
+}
+
+impl StoredMaps {
+    pub fn color_view(&self) -> vk::ImageView {
+        match self {
+            Self::Own(image) => *image.view,
+            Self::Hosts(view) => *view,
+        }
+    }
+
+    pub fn normal_view(&self) -> vk::ImageView {
+        match self {
+            Self::Own(image) => image.second_view(),
+            Self::Hosts(view) => *view,
+        }
+    }
 }
 
 /// A clone shares the buffers, and serves to try what a model would cost.
@@ -145,7 +171,10 @@ impl Store {
         if let Some(maps) = &geometry.colors {
             let bytes = Self::color_bytes(gpu, geometry)?;
             let image = transfers.upload_colors(gpu, maps)?;
-            room.colors.get_or_init(|| (image, bytes));
+            room.colors.get_or_init(|| (StoredMaps::Own(image), bytes));
+        }
+        if let Some(view) = geometry.hosts_colors {
+            room.colors.get_or_init(|| (StoredMaps::Hosts(view), 0));
         }
         Ok(())
     }

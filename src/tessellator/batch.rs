@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use ash::vk;
 use rustc_hash::FxHashMap;
 
 use super::bindings::{BindingSet, Fixtures, Provision};
@@ -11,8 +12,8 @@ use super::kernel::Kernels;
 use super::recipe::Recipe;
 use super::workspace::Workspace;
 use crate::error::Result;
-use crate::scene::{Store, Transfers};
-use crate::vk::{Gpu, Image};
+use crate::scene::{Store, StoredMaps, Transfers};
+use crate::vk::Gpu;
 
 /// Claims are booked first, and memory follows in [`Batch::provide`], so many models can cost one allocation.
 pub(crate) struct Batch {
@@ -32,8 +33,8 @@ struct Provided {
     workspace: Arc<Workspace>,
     /// For the compute shaders, and for drawing models without textures.
     plain_set: Arc<BindingSet>,
-    /// For drawing the models that have these textures, by the address of the image.
-    textured_sets: FxHashMap<usize, Arc<BindingSet>>,
+    /// For drawing the models that have these textures, by the view of their colours.
+    textured_sets: FxHashMap<vk::ImageView, Arc<BindingSet>>,
 }
 
 impl Batch {
@@ -119,10 +120,10 @@ impl Batch {
     }
 
     /// The set for models with these textures, which is made when it is first asked for.
-    pub fn set(&mut self, kernels: &Kernels, store: &Store, colors: Option<&Arc<Image>>) -> Result<Arc<BindingSet>> {
+    pub fn set(&mut self, kernels: &Kernels, store: &Store, colors: Option<&StoredMaps>) -> Result<Arc<BindingSet>> {
         let provided = self.provided.as_mut().expect("a batch is provided for before it is used");
         let Some(colors) = colors else { return Ok(Arc::clone(&provided.plain_set)) };
-        let key = Arc::as_ptr(colors) as usize;
+        let key = colors.color_view();
         if let Some(known) = provided.textured_sets.get(&key) {
             return Ok(Arc::clone(known));
         }
@@ -132,9 +133,9 @@ impl Batch {
     }
 
     /// Lets go of the set for these textures, and so of the image, unless another model asks for it again.
-    pub fn forget_set(&mut self, colors: &Arc<Image>) {
+    pub fn forget_set(&mut self, colors: &StoredMaps) {
         if let Some(provided) = &mut self.provided {
-            provided.textured_sets.remove(&(Arc::as_ptr(colors) as usize));
+            provided.textured_sets.remove(&colors.color_view());
         }
     }
 }
@@ -151,7 +152,7 @@ fn make_set(
     store: &Store,
     fixtures: &Arc<Fixtures>,
     workspace: &Workspace,
-    colors: Option<&Arc<Image>>,
+    colors: Option<&StoredMaps>,
 ) -> Result<Arc<BindingSet>> {
     let own = workspace.buffers.iter().map(|(binding, buffer)| (*binding, buffer));
     BindingSet::new(kernels, fixtures, store.buffers().into_iter().chain(own), colors).map(Arc::new)

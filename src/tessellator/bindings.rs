@@ -4,15 +4,13 @@ use std::sync::Arc;
 
 use ash::vk::{self, DescriptorType as Kind, ShaderStageFlags as Stages};
 
+use super::host::HOST_LAYOUT;
 use super::kernel::Kernels;
 use super::layout::FrameBlock;
 use crate::constants::*;
 use crate::error::{Error, Result};
-use crate::scene::{ColorMaps, Store, Transfers};
+use crate::scene::{ColorMaps, Store, StoredMaps, Transfers};
 use crate::vk::{Buffer, Descriptor, DescriptorPool, Gpu, Image};
-
-/// Set 1 of the compute shaders: a buffer of the host's.
-pub(super) const HOST_LAYOUT: [(Kind, Stages); 1] = [(Kind::STORAGE_BUFFER, Stages::COMPUTE)];
 
 /// The bindings that hold a buffer for storage, and hold it again as texels `AS_TEXELS` further on.
 const BOTH_WAYS: std::ops::RangeInclusive<u32> = BINDING_POINTS..=BINDING_PYRAMID;
@@ -82,7 +80,7 @@ pub(crate) fn check_limits(properties: &vk::PhysicalDeviceProperties, host_sets:
     let layout = batch_layout(false);
     let count = |kind| layout.iter().chain(&HOST_LAYOUT).filter(|binding| binding.0 == kind).count() as u32;
     let limits = &properties.limits;
-    let images = count(Kind::UNIFORM_TEXEL_BUFFER) + count(Kind::COMBINED_IMAGE_SAMPLER);
+    let images = count(Kind::UNIFORM_TEXEL_BUFFER) + count(Kind::SAMPLED_IMAGE) + count(Kind::COMBINED_IMAGE_SAMPLER);
     let needs = [
         ("storage buffers a stage", count(Kind::STORAGE_BUFFER), limits.max_per_stage_descriptor_storage_buffers),
         ("storage buffers in all", count(Kind::STORAGE_BUFFER), limits.max_descriptor_set_storage_buffers),
@@ -102,7 +100,7 @@ pub(crate) struct Fixtures {
     pub(super) scene_account: Arc<Buffer>,
     /// These stand at the bindings that a set has no use for. A shader names a buffer even where a constant turns it off.
     blank_buffer: Arc<Buffer>,
-    blank_image: Arc<Image>,
+    blank_image: StoredMaps,
     pub bytes: u64,
 }
 
@@ -122,7 +120,7 @@ impl Fixtures {
             scene_account: Arc::new(scene_account),
             blank_buffer: Arc::new(Buffer::on_device(gpu, "vktess blank", Self::BLANK_BYTES, any_usage)?),
             bytes: Self::bytes_needed(gpu)?,
-            blank_image: transfers.upload_colors(gpu, &ColorMaps::blank())?,
+            blank_image: StoredMaps::Own(transfers.upload_colors(gpu, &ColorMaps::blank())?),
         })
     }
 }
@@ -142,7 +140,7 @@ pub(crate) struct BindingSet {
     pub handle: vk::DescriptorSet,
     _pool: DescriptorPool,
     buffers: Vec<(u32, Arc<Buffer>)>,
-    _colors: Option<Arc<Image>>,
+    _colors: Option<StoredMaps>,
     pub(super) fixtures: Arc<Fixtures>,
 }
 
@@ -151,7 +149,7 @@ impl BindingSet {
         kernels: &Kernels,
         fixtures: &Arc<Fixtures>,
         buffers: impl Iterator<Item = (u32, &'a Arc<Buffer>)>,
-        colors: Option<&Arc<Image>>,
+        colors: Option<&StoredMaps>,
     ) -> Result<Self> {
         let mut buffers: Vec<_> = buffers.map(|(binding, buffer)| (binding, Arc::clone(buffer))).collect();
         buffers.push((BINDING_SCENE, Arc::clone(&fixtures.scene_account)));
@@ -168,7 +166,7 @@ impl BindingSet {
             Kind::STORAGE_BUFFER => Descriptor::Storage(whole(binding)),
             _ => Descriptor::Sampled(vk::DescriptorImageInfo {
                 sampler: *kernels.sampler,
-                image_view: if binding == BINDING_NORMAL_MAPS { image.second_view() } else { *image.view },
+                image_view: if binding == BINDING_NORMAL_MAPS { image.normal_view() } else { image.color_view() },
                 image_layout: vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL,
             }),
         };
@@ -191,45 +189,4 @@ impl BindingSet {
 
 fn find(buffers: &[(u32, Arc<Buffer>)], binding: u32) -> Option<&Arc<Buffer>> {
     buffers.iter().find(|(known, _)| *known == binding).map(|(_, buffer)| buffer)
-}
-
-/// The sets 1 of one frame in flight.
-#[derive(Default)]
-pub(crate) struct HostSets {
-    /// The last is the largest. Earlier ones filled up during the frame, and go when the next one starts.
-    pools: Vec<DescriptorPool>,
-    used: usize,
-}
-
-impl HostSets {
-    /// # Safety
-    /// The frame that used these sets must be done.
-    pub unsafe fn reset(&mut self) -> Result<()> {
-        self.pools.drain(..self.pools.len().saturating_sub(1));
-        if std::mem::take(&mut self.used) == 0 {
-            return Ok(());
-        }
-        // SAFETY: by the caller's promise.
-        self.pools.iter_mut().try_for_each(|pool| unsafe { pool.reset() })
-    }
-
-    /// # Safety
-    /// The descriptor must suit `binding` of [`HOST_LAYOUT`], and name a resource that lives until the frame is done.
-    pub(super) unsafe fn add(
-        &mut self,
-        kernels: &Kernels,
-        binding: u32,
-        descriptor: Descriptor,
-    ) -> Result<vk::DescriptorSet> {
-        let capacity = self.pools.last().map_or(0, |pool| pool.capacity);
-        if self.used == capacity {
-            let kinds = HOST_LAYOUT.iter().map(|(kind, _)| *kind);
-            self.pools.push(DescriptorPool::new(&kernels.gpu, kinds, (4 * capacity).max(8))?);
-            self.used = 0;
-        }
-        self.used += 1;
-        let pool = self.pools.last_mut().expect("there is a pool with room");
-        // SAFETY: the caller vouches for the descriptor.
-        unsafe { pool.allocate(*kernels.host_layout, &[(binding, descriptor)]) }
-    }
 }

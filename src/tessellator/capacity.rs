@@ -293,11 +293,11 @@ impl Capacity {
     }
 
     /// The most that a frame sends: each instance's job and record, each model's record, job and parameters, the accounts
-    /// and the ranges.
+    /// and the ranges. A model whose instances are in a host's buffer sends as much as for one instance more.
     pub fn input_bytes(&self, recipe: &Recipe) -> u64 {
         let each_instance = 1 + INSTANCE_TEXELS + if recipe.motion { TRANSFORM_TEXELS } else { 0 };
         let each_model = 1 + MODEL_TEXELS + if recipe.shape.custom.is_some() { 2 * CUSTOM_PARAMETERS } else { 0 };
-        let records = u64::from(each_instance) * self.instances + u64::from(each_model) * self.models;
+        let records = u64::from(each_instance) * (self.instances + self.models) + u64::from(each_model) * self.models;
         TEXEL_BYTES * (records + self.accounts + self.ranges())
     }
 
@@ -315,7 +315,7 @@ impl Capacity {
         let draws = self.ranges() * u64::from(method.filler.draws_per_range());
         let mut buffers = vec![
             BufferSpec::new(BINDING_FRAME, "frame", size_of::<FrameBlock>() as u64),
-            BufferSpec::new(BINDING_INPUTS, "instances", self.input_bytes(recipe)),
+            BufferSpec::new(BINDING_INPUTS, "instances", self.input_bytes(recipe)).also(Usage::STORAGE_BUFFER),
             BufferSpec::new(BINDING_ITEMS, "items", 4 * self.items),
             BufferSpec::new(BINDING_RINGS, "rings", 16 * self.items),
             BufferSpec::new(BINDING_TILES, "tiles", TILE_BYTES * cells),

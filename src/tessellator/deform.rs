@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use ash::vk::{self, Handle};
 use rustc_hash::FxHashSet;
 
-use super::bindings::{BindingSet, Fixtures, HostSets, Provision, shader_usage};
+use super::bindings::{BindingSet, Fixtures, Provision, shader_usage};
 use super::custom::Shape;
+use super::host::{HostSets, Span, group_by_descriptor};
 use super::job::JobList;
 use super::kernel::{Constants, Kernels};
 use super::schedule::{Lane, Upload};
@@ -62,8 +62,7 @@ impl Room {
 /// A pose's points in a host's buffer.
 struct Gathered<'a> {
     change: &'a PoseChange,
-    buffer: vk::Buffer,
-    bytes: std::ops::Range<u64>,
+    span: Span,
     stride: u32,
 }
 
@@ -134,12 +133,8 @@ impl Deformer {
                 }
                 NewPoints::Buffer { buffer, offset, stride } => {
                     let last = change.geometry.traits.rest_points.len() as u64 - 1;
-                    gathered.push(Gathered {
-                        change,
-                        buffer,
-                        bytes: offset..offset + last * u64::from(stride) + 12,
-                        stride,
-                    });
+                    let span = Span { buffer, bytes: offset..offset + last * u64::from(stride) + 12 };
+                    gathered.push(Gathered { change, span, stride });
                 }
             }
         }
@@ -173,31 +168,19 @@ unsafe fn gather(
     jobs: &mut Vec<Texel>,
     host_sets: &mut HostSets,
 ) -> Result<Option<Step>> {
-    let limits = kernels.gpu.limits();
-    poses.sort_by_key(|pose| (pose.buffer.as_raw(), pose.bytes.start));
     let mut dispatches = Vec::new();
-    let mut rest = &poses[..];
-    while let [first, others @ ..] = rest {
-        let offset = first.bytes.start - first.bytes.start % limits.min_storage_buffer_offset_alignment;
-        let in_reach = |pose: &&Gathered| {
-            pose.buffer == first.buffer && pose.bytes.end - offset <= u64::from(limits.max_storage_buffer_range)
-        };
-        let group;
-        (group, rest) = rest.split_at(1 + others.iter().take_while(in_reach).count());
-
+    for (source, group) in group_by_descriptor(&kernels.gpu, &mut poses, |pose| &pose.span) {
         let mut list = JobList { first: jobs.len() as u32, count: group.len() as u32, elements: 0 };
         for pose in group {
-            jobs.push([list.elements, pose.change.points, ((pose.bytes.start - offset) / 4) as u32, pose.stride / 4]);
+            jobs.push([list.elements, pose.change.points, pose.span.first_word(&source), pose.stride / 4]);
             list.elements += pose.change.geometry.traits.rest_points.len() as u32;
         }
         let origin =
             |pose: &Gathered| bytemuck::cast::<_, Texel>(pose.change.geometry.traits.origin.as_vec3().extend(0.0));
         jobs.extend(group.iter().map(origin));
 
-        let range = group.iter().map(|pose| pose.bytes.end - offset).max().unwrap_or_default();
-        let source = Descriptor::Storage(vk::DescriptorBufferInfo { buffer: first.buffer, offset, range });
         // SAFETY: the offset is aligned, the range is within the limit, and the caller vouches for the buffer.
-        let host_set = Some(unsafe { host_sets.add(kernels, 0, source) }?);
+        let host_set = Some(unsafe { host_sets.add(kernels, &[(HOST_BINDING_BUFFER, Descriptor::Storage(source))]) }?);
         let dispatch = Dispatch::new(shaders::PATCH_GATHER_COMP, Constants::default(), Threads::Known(list.elements));
         dispatches.push(Dispatch { host_set, ..dispatch.with(list.arguments()) });
     }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use ash::vk;
 use bytemuck::Zeroable;
 use glam::{DAffine3, DMat4, Mat3, Vec3, Vec4};
 use rustc_hash::FxHashMap;
@@ -9,12 +10,17 @@ use rustc_hash::FxHashMap;
 use super::batch::Batch;
 use super::bindings::BindingSet;
 use super::capacity::{Claim, Tiles};
+use super::host::HostSets;
 use super::job::{History, Job, JobList, Settings};
-use super::kernel::Kernels;
+use super::kernel::{Constants, Kernels};
 use super::layout::{CameraBlock, FrameBlock, InstanceRecord, ModelRecord};
+use super::listed::{Destination, Gap, List, Lists};
+use super::recipe::Recipe;
 use super::schedule::{Lane, Upload};
+use super::step::Step;
 use crate::constants::*;
-use crate::scene::{PARAMETER_COUNT, Pose, TEXEL_BYTES, Texel};
+use crate::error::Result;
+use crate::scene::{Filling, PARAMETER_COUNT, Pose, TEXEL_BYTES, Texel};
 
 /// An instance, with its transforms from the stored points to the world, relative to the frame's origin.
 pub(crate) struct Placed {
@@ -25,6 +31,8 @@ pub(crate) struct Placed {
     volume: f32,
     pub tolerance_scale: f32,
     user_data: u32,
+    /// It stands for the instances of this list, and its transforms come after theirs.
+    pub list: Option<List>,
 }
 
 impl Placed {
@@ -41,7 +49,15 @@ impl Placed {
         let stretch = ((gram.x_axis + gram.y_axis + gram.z_axis).max_element().sqrt() as f32).max(f32::MIN_POSITIVE);
         let unit: Mat3 = (transform.matrix3 / f64::from(stretch)).as_mat3();
         let volume = unit.determinant().cbrt() * stretch;
-        stretch.is_finite().then_some(Self { rows, previous_rows, stretch, volume, tolerance_scale, user_data })
+        stretch.is_finite().then_some(Self {
+            rows,
+            previous_rows,
+            stretch,
+            volume,
+            tolerance_scale,
+            user_data,
+            list: None,
+        })
     }
 }
 
@@ -50,6 +66,7 @@ impl Placed {
 pub(crate) struct Inputs {
     instance_jobs: Vec<Texel>,
     instances: Vec<Texel>,
+    lists: Lists,
     models: Vec<ModelRecord>,
     parameters: Vec<[Vec4; PARAMETER_COUNT]>,
     /// The first is the shared one.
@@ -91,6 +108,7 @@ impl Inputs {
         for list in [&mut self.instance_jobs, &mut self.instances, &mut self.ranges, &mut self.bounds_jobs] {
             list.clear();
         }
+        self.lists = Lists::default();
         self.models.clear();
         self.parameters.clear();
         self.history.clear();
@@ -110,10 +128,13 @@ impl Inputs {
         let index = self.models.len() as u32;
         let traits = &model.pose.geometry.traits;
         let first_item = self.items.all as u32;
-        let items = Tiles::of(traits, instances.len() as u64);
+        let mut instances = instances.peekable();
+        let listed = instances.peek().and_then(|placed| placed.list.as_ref());
+        let count = listed.map_or(instances.len() as u32, |list| list.most);
+        let items = Tiles::of(traits, count.into());
         self.items += items;
         self.ranges.push([first_item, self.items.all as u32, index, 0]);
-        self.history.push((model.key, instances.len() as u32));
+        self.history.push((model.key, count));
         if model.has_stale_bounds {
             self.bounds_jobs.push([self.stale_patches, index, 0, 0]);
             self.stale_patches += traits.patches;
@@ -159,7 +180,7 @@ impl Inputs {
         });
 
         for (number, placed) in (0..).zip(instances) {
-            let record = InstanceRecord {
+            let mut record = InstanceRecord {
                 rows: placed.rows,
                 stretch: placed.stretch,
                 volume: placed.volume,
@@ -170,10 +191,18 @@ impl Inputs {
                 number,
                 previous_first_item: ABSENT,
             };
-            self.instance_jobs.push([record.first_item, 0, 0, 0]);
-            self.instances.extend(bytemuck::cast::<_, [Texel; INSTANCE_TEXELS as usize]>(record));
+            let records = if let Some(list) = listed {
+                self.lists.add(list, self.instance_jobs.len() as u32);
+                // With the last number, a template has a history only if all its instances have.
+                record.number = list.most - 1;
+                &mut self.lists.templates
+            } else {
+                self.instance_jobs.push([record.first_item, 0, 0, 0]);
+                &mut self.instances
+            };
+            records.extend(bytemuck::cast::<_, [Texel; INSTANCE_TEXELS as usize]>(record));
             if batch.recipe.motion {
-                self.instances.extend(bytemuck::cast::<_, [Texel; TRANSFORM_TEXELS as usize]>(placed.previous_rows));
+                records.extend(bytemuck::cast::<_, [Texel; TRANSFORM_TEXELS as usize]>(placed.previous_rows));
             }
         }
         index
@@ -188,6 +217,21 @@ impl Inputs {
         self.ranges.len() as u32 - 1
     }
 
+    /// The steps that read the host's lists of instances, if there are any. All models must have been added.
+    ///
+    /// # Safety
+    /// The lists must be as `InstanceBuffer` says.
+    pub unsafe fn list_steps(&mut self, kernels: &Kernels, batch: &Batch, sets: &mut HostSets) -> Result<Vec<Step>> {
+        let destination = Destination {
+            inputs: batch.workspace().buffer(BINDING_INPUTS),
+            first_job: self.parameters.len() as u32 * CUSTOM_PARAMETERS,
+            sent: self.instance_jobs.len() as u32,
+            constants: Constants { motion: batch.recipe.motion.into(), ..Constants::default() },
+        };
+        // SAFETY: the caller vouches for the lists, and the frame's lane keeps the inputs.
+        unsafe { self.lists.steps(kernels, sets, destination) }
+    }
+
     /// Tells each instance where its items were in the batch's frame before, and makes this frame the batch's history.
     fn follow_history(&mut self, batch: &mut Batch) -> History {
         let now = || self.history.iter().zip(&self.ranges);
@@ -198,8 +242,8 @@ impl Inputs {
             return History::Same;
         }
         let earlier: FxHashMap<_, _> = earlier.iter().map(|seen| (seen.key, seen)).collect();
-        let stride = self.instances.len() / self.instance_jobs.len();
-        for texels in self.instances.chunks_mut(stride) {
+        let stride = record_texels(&batch.recipe) as usize;
+        for texels in self.instances.chunks_mut(stride).chain(self.lists.templates.chunks_mut(stride)) {
             let record: &mut InstanceRecord = &mut bytemuck::cast_slice_mut(&mut texels[..INSTANCE_TEXELS as usize])[0];
             let model = &current[record.model as usize];
             if let Some(seen) = earlier.get(&model.key).filter(|seen| record.number < seen.count) {
@@ -229,19 +273,14 @@ impl Inputs {
 
         let workspace = batch.workspace();
         // SAFETY: by the caller's promise.
-        let mut filling = unsafe { workspace.feed.start(frame.slot) };
-        let mut regions = Vec::new();
-        let mut next = 0;
-        let mut send = |texels: &[Texel]| {
-            let first = next;
-            next += texels.len() as u32;
-            if !texels.is_empty() {
-                regions.push(filling.push(bytemuck::cast_slice(texels), u64::from(first) * TEXEL_BYTES));
-            }
-            first
-        };
-        send(bytemuck::cast_slice(&self.parameters));
-        let first_bounds_job = send(&self.bounds_jobs);
+        let filling = unsafe { workspace.feed.start(frame.slot) };
+        let mut sender = Sender { filling, regions: Vec::new(), next: 0 };
+        sender.send(bytemuck::cast_slice(&self.parameters));
+        sender.send(&self.lists.jobs);
+        let first_bounds_job = sender.send(&self.bounds_jobs);
+        let first_instance_job = sender.send_with_gaps(&self.instance_jobs, 1, &self.lists.gaps);
+        let first_instance = sender.send_with_gaps(&self.instances, record_texels(recipe), &self.lists.gaps);
+        sender.send(&self.lists.templates);
 
         let layout = workspace.capacity.layout(recipe);
         let settings = Settings { splats: frame.settings.splats && method.filler.draws_splats(), ..frame.settings };
@@ -255,14 +294,14 @@ impl Inputs {
             cull: settings.cull as u32,
             splats: settings.splats.into(),
             item_count: self.items.all as u32,
-            instance_count: self.instance_jobs.len() as u32,
+            instance_count: self.instance_jobs.len() as u32 + self.lists.instance_count,
             range_count: self.ranges.len() as u32,
             scene_budget: frame.scene_budget.unwrap_or(ABSENT),
-            first_instance_job: send(&self.instance_jobs),
-            first_instance: send(&self.instances),
-            first_model: send(bytemuck::cast_slice(&self.models)),
-            first_account: send(&self.accounts),
-            first_range: send(&self.ranges),
+            first_instance_job,
+            first_instance,
+            first_model: sender.send(bytemuck::cast_slice(&self.models)),
+            first_account: sender.send(&self.accounts),
+            first_range: sender.send(&self.ranges),
             tile_capacity: layout.tile_capacity,
             block_capacity: layout.block_capacity,
             first_running_sum: layout.first_running_sum,
@@ -273,8 +312,8 @@ impl Inputs {
         };
         block.cameras[..frame.cameras.len()].copy_from_slice(frame.cameras);
         let uploads = vec![
-            Upload { binding: BINDING_FRAME, regions: vec![filling.push(bytemuck::bytes_of(&block), 0)] },
-            Upload { binding: BINDING_INPUTS, regions },
+            Upload { binding: BINDING_FRAME, regions: vec![sender.filling.push(bytemuck::bytes_of(&block), 0)] },
+            Upload { binding: BINDING_INPUTS, regions: sender.regions },
         ];
 
         let job = Job {
@@ -293,6 +332,43 @@ impl Inputs {
         };
         let lane = Lane::of_batch(&job, set, Arc::clone(&workspace.feed), uploads);
         (job, lane)
+    }
+}
+
+fn record_texels(recipe: &Recipe) -> u32 {
+    INSTANCE_TEXELS + if recipe.motion { TRANSFORM_TEXELS } else { 0 }
+}
+
+/// Stages lists for the inputs, one after the other.
+struct Sender<'a> {
+    filling: Filling<'a>,
+    regions: Vec<vk::BufferCopy>,
+    next: u32,
+}
+
+impl Sender<'_> {
+    /// Returns the address.
+    fn send(&mut self, texels: &[Texel]) -> u32 {
+        let first = self.next;
+        self.next += texels.len() as u32;
+        if !texels.is_empty() {
+            self.regions.push(self.filling.push(bytemuck::cast_slice(texels), u64::from(first) * TEXEL_BYTES));
+        }
+        first
+    }
+
+    /// For a list with `stride` texels an instance.
+    fn send_with_gaps(&mut self, texels: &[Texel], stride: u32, gaps: &[Gap]) -> u32 {
+        let first = self.next;
+        let mut sent = 0;
+        for gap in gaps {
+            let before = (stride * gap.sent_before) as usize;
+            self.send(&texels[sent..before]);
+            self.next += stride * gap.list.most;
+            sent = before;
+        }
+        self.send(&texels[sent..]);
+        first
     }
 }
 

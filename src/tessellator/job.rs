@@ -2,6 +2,7 @@
 
 use super::capacity::{Layout, Tiles};
 use super::kernel::{Constants, Kernels};
+use super::occlusion::Occlusion;
 use super::options::Cull;
 use super::program::Draw;
 use super::recipe::Recipe;
@@ -23,6 +24,7 @@ pub(crate) struct Settings {
     pub several_cameras: bool,
     pub max_level: u32,
     pub cull: Cull,
+    pub occlusion: Option<Occlusion>,
     pub splats: bool,
     /// Only the counts and the keys are wanted, so no triangle is made.
     pub dry_run: bool,
@@ -138,8 +140,7 @@ impl Job {
     pub(super) fn steps(&self) -> Vec<Step> {
         let method = self.recipe.method();
         let mut steps = self.bounds_steps();
-        steps
-            .push(self.dispatch(shaders::TESSELLATOR_CULL_COMP, Threads::Known(self.item_count())).in_pass(Pass::Cull));
+        steps.push(self.cull().in_pass(Pass::Cull));
         if self.settings.metric == Metric::ViewCurvature {
             let corners = Threads::Known(4 * self.item_count());
             steps.push(self.dispatch(shaders::TESSELLATOR_RINGS_RINGS_COMP, corners).in_pass(Pass::Rings));
@@ -157,6 +158,15 @@ impl Job {
         let ranges = self.dispatch(method.filler.ranges_shader(), Threads::Known(self.range_count * draws));
         steps.push(ranges.with([draws]).in_pass(Pass::Ranges));
         steps
+    }
+
+    fn cull(&self) -> Dispatch {
+        let items = Threads::Known(self.item_count());
+        let Some(Occlusion { set, reversed_depth }) = self.settings.occlusion else {
+            return self.dispatch(shaders::TESSELLATOR_CULL_COMP, items);
+        };
+        let dispatch = self.dispatch(shaders::TESSELLATOR_CULL_HIDDEN_COMP, items);
+        Dispatch { host_set: Some(set), ..dispatch.with([reversed_depth.into()]) }
     }
 
     /// Patch points become warps and bounds.

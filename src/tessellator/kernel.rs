@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::bindings;
 use super::custom::Shape;
+use super::host::HOST_LAYOUT;
 use crate::error::Result;
 use crate::shaders::Shader;
 use crate::vk::{Gpu, Owned, Stage, spirv};
@@ -38,6 +39,7 @@ pub(crate) struct Constants {
     pub attributes: u32,
     pub smooth_channels: u32,
     pub dropped_faces: u32,
+    pub multiview: vk::Bool32,
 }
 
 impl Constants {
@@ -96,7 +98,7 @@ impl Kernels {
     pub fn new(gpu: &Arc<Gpu>) -> Result<Self> {
         bindings::check_limits(&gpu.properties, 0)?;
         let batch_layout = gpu.set_layout("vktess batch", &bindings::batch_layout(gpu.mesh_shading.is_some()))?;
-        let host_layout = gpu.set_layout("vktess host", &bindings::HOST_LAYOUT)?;
+        let host_layout = gpu.set_layout("vktess host", &HOST_LAYOUT)?;
         let layout = gpu.pipeline_layout("vktess compute", &[*batch_layout, *host_layout])?;
         let sampler = vk::SamplerCreateInfo::default()
             .mag_filter(vk::Filter::LINEAR)

@@ -164,6 +164,20 @@ impl Geometry {
     /// Takes time in proportion to the faces and the texels. Of the options it reads `sectors`, which must be the same
     /// when it is added, and whether there is a `custom_surface`.
     pub fn new(surface: &Surface, options: &ModelOptions) -> Result<Self> {
-        Self::build(surface, options.sectors, options.custom_surface.is_some())
+        Self::build(surface, options.sectors, options.custom_surface.is_some(), None)
+    }
+
+    /// The same, with colour maps that you already have on the device, in any format that can be filtered. Each material
+    /// reads the layer with its own index, by the first UV set, repeated. None may have a texture or a normal map.
+    ///
+    /// # Safety
+    /// `colors` must be a 2D array view that can be sampled, of the device of each renderer that the result is added to.
+    /// It must live until those models have been removed and their frames are done, and be in the layout
+    /// `SHADER_READ_ONLY_OPTIMAL` whenever they are drawn.
+    pub unsafe fn with_color_image(surface: &Surface, options: &ModelOptions, colors: vk::ImageView) -> Result<Self> {
+        if colors == vk::ImageView::null() {
+            return Err(Error::Invalid("the image view of the colour maps is null".into()));
+        }
+        Self::build(surface, options.sectors, options.custom_surface.is_some(), Some(colors))
     }
 }

@@ -131,6 +131,7 @@ impl Program {
                 stencil_format: vk::Format::UNDEFINED,
                 samples: vk::SampleCountFlags::TYPE_1,
                 render_pass: Some((*kernels.empty_pass, 0)),
+                view_mask: 0,
             };
             let rasterization = vk::PipelineRasterizationStateCreateInfo::default().rasterizer_discard_enable(true);
             let state = GraphicsState {
@@ -138,8 +139,8 @@ impl Program {
                 attributes: &[],
                 topology: self.topology,
                 rasterization: rasterization.line_width(1.0),
-                depth_compare: vk::CompareOp::ALWAYS,
-                written_colors: 0,
+                depth_stencil: Default::default(),
+                attachments: &[],
                 target: &target,
             };
             kernels.gpu.graphics_pipeline(&format!("vktess {}", self.name), *kernels.layout, &state)

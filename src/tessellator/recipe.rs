@@ -73,6 +73,11 @@ impl Recipe {
             triangle_usage: options.triangle_usage,
         };
         recipe.method().filler.check_device(gpu)?;
+        if recipe.kept && recipe.is_captured() && !gpu.tessellates_with_graphics {
+            return Err(Error::Unsupported(
+                "a compute queue cannot keep the triangles of the tessellation stage; use `auto`".into(),
+            ));
+        }
         Ok(recipe)
     }
 

@@ -10,6 +10,7 @@ use super::custom::Shape;
 use super::job::Job;
 use super::kernel::Kernels;
 use super::layout::ViewBlock;
+use super::listed;
 use super::recipe::Recipe;
 use super::step::{Dispatch, Pass, Step, Threads, Work, fold_groups, groups_for};
 use crate::constants::*;
@@ -45,6 +46,11 @@ impl Lane {
         Self { shape, recipe: None, set, feed, uploads, steps }
     }
 
+    /// Its steps may come in any order of passes.
+    pub fn add_steps(&mut self, steps: Vec<Step>) {
+        self.steps.extend(steps);
+    }
+
     pub(super) fn of_batch(job: &Job, set: Arc<BindingSet>, feed: Arc<Feed>, uploads: Vec<Upload>) -> Self {
         Self {
             shape: job.recipe.shape.clone(),
@@ -67,9 +73,10 @@ fn pipeline_of(kernels: &Kernels, work: &Work, shape: &Shape, recipe: Option<&Re
 }
 
 impl Job {
-    /// Compiles the pipelines of its steps.
+    /// Compiles the pipelines of its steps, and the one that would take its instances from a host's buffer.
     pub fn warm_up(&self, kernels: &Kernels) -> Result<()> {
-        for work in self.steps().iter().flat_map(|step| &step.work) {
+        let listing = listed::dispatch(self.constants(), 0).in_pass(Pass::Instances);
+        for work in self.steps().iter().chain([&listing]).flat_map(|step| &step.work) {
             pipeline_of(kernels, work, &self.recipe.shape, Some(&self.recipe))?;
         }
         Ok(())
@@ -91,7 +98,51 @@ pub(crate) struct Schedule<'a> {
     kernels: &'a Kernels,
     lanes: &'a [Lane],
     entries: Vec<Entry<'a>>,
+    /// It orders itself against the commands before and after it.
+    pub outer_barriers: bool,
 }
+
+/// What a call reads and writes, for a render graph that has turned
+/// [`Config::outer_barriers`](crate::Config::outer_barriers) off.
+///
+/// Take all of a renderer's memory as one resource, and order its uses with global memory barriers. No image of the
+/// renderer's needs a change of layout from you.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct PassAccess {
+    /// In which it reads and writes.
+    pub stages: Stages,
+    /// What it reads.
+    pub reads: Access,
+    /// What it writes.
+    pub writes: Access,
+}
+
+impl PassAccess {
+    /// Of [`Renderer::tessellate`](crate::Renderer::tessellate). Its compute shaders also read your points, your instances
+    /// and your depth pyramid, and write the [`TriangleBuffers`](crate::TriangleBuffers).
+    pub const TESSELLATE: Self = Self {
+        stages: Stages::from_raw(
+            Stages::TRANSFER.as_raw() | Stages::COMPUTE_SHADER.as_raw() | Stages::DRAW_INDIRECT.as_raw(),
+        ),
+        reads: Access::from_raw(Access::TRANSFER_READ.as_raw() | STEP_READS.as_raw()),
+        writes: Access::from_raw(Access::TRANSFER_WRITE.as_raw() | Access::SHADER_WRITE.as_raw()),
+    };
+
+    /// Of [`Frame::draw`](crate::Frame::draw) and [`Frame::draw_models`](crate::Frame::draw_models), besides your
+    /// attachments.
+    pub const DRAW: Self = Self {
+        stages: Stages::ALL_GRAPHICS,
+        reads: Access::from_raw(
+            STEP_READS.as_raw() | Access::INDEX_READ.as_raw() | Access::VERTEX_ATTRIBUTE_READ.as_raw(),
+        ),
+        writes: Access::empty(),
+    };
+}
+
+const STEP_READS: Access = Access::from_raw(
+    Access::SHADER_READ.as_raw() | Access::UNIFORM_READ.as_raw() | Access::INDIRECT_COMMAND_READ.as_raw(),
+);
 
 /// What the last commands wrote, and so what the next barrier waits for.
 type Writes = (Stages, Access);
@@ -114,7 +165,7 @@ impl<'a> Schedule<'a> {
             }
         }
         entries.sort_by_key(|entry| (entry.pass, entry.step));
-        Ok(Self { kernels, lanes, entries })
+        Ok(Self { kernels, lanes, entries, outer_barriers: true })
     }
 
     /// A frame with nothing to do records nothing, not even a barrier.
@@ -124,9 +175,10 @@ impl<'a> Schedule<'a> {
         }
         // The working buffers are not doubled, so the copies wait for the last frame's draws. The host may also have
         // written its points, or read the triangles, in any stage. Its later work in other stages is not held up.
-        let ours = Stages::TRANSFER | Stages::COMPUTE_SHADER;
-        commands
-            .barrier((Stages::ALL_COMMANDS, Access::MEMORY_WRITE), (ours, Access::MEMORY_READ | Access::MEMORY_WRITE));
+        if self.outer_barriers {
+            let ours = PassAccess::TESSELLATE;
+            commands.barrier((Stages::ALL_COMMANDS, Access::MEMORY_WRITE), (ours.stages, ours.reads | ours.writes));
+        }
         if !transfers.is_empty() {
             commands.labelled("upload", || transfers.record(commands));
         }
@@ -143,10 +195,9 @@ impl<'a> Schedule<'a> {
                     if pass == Pass::Capture {
                         commands.full_barrier();
                     } else if !joins_earlier {
-                        let reads = Access::SHADER_READ | Access::UNIFORM_READ | Access::INDIRECT_COMMAND_READ;
                         commands.barrier(
                             writes,
-                            (Stages::COMPUTE_SHADER | Stages::DRAW_INDIRECT, reads | Access::SHADER_WRITE),
+                            (Stages::COMPUTE_SHADER | Stages::DRAW_INDIRECT, STEP_READS | Access::SHADER_WRITE),
                         );
                     }
                     step.iter().for_each(|entry| self.record_entry(commands, entry));
@@ -156,10 +207,24 @@ impl<'a> Schedule<'a> {
             earlier = Some(pass);
         }
 
-        // Draws also read what was copied, and the CPU reads the statistics. Kept triangles may be used in any stage.
+        self.record_last_barrier(commands, writes);
+    }
+
+    /// The CPU reads the statistics, so there is a barrier even without the outer ones. It then holds up no other work.
+    fn record_last_barrier(&self, commands: Commands, last: Writes) {
         let kept = self.lanes.iter().any(|lane| lane.recipe.as_ref().is_some_and(|recipe| recipe.kept));
-        let readers = Stages::HOST | if kept { Stages::ALL_COMMANDS } else { Stages::ALL_GRAPHICS };
-        commands.barrier((writes.0 | ours, Access::MEMORY_WRITE), (readers, Access::MEMORY_READ | Access::HOST_READ));
+        let readers = match self.outer_barriers {
+            // Kept triangles may be used in any stage, and a compute queue may name no stage of drawing.
+            true if kept || !self.kernels.gpu.tessellates_with_graphics => Stages::ALL_COMMANDS,
+            true => Stages::ALL_GRAPHICS,
+            // The host's barrier starts from our compute shaders, and so has to come after a capture too.
+            false if last == CAPTURE_WRITES => Stages::COMPUTE_SHADER,
+            false => Stages::empty(),
+        };
+        // Draws also read what was copied.
+        let writers = last.0 | Stages::TRANSFER | Stages::COMPUTE_SHADER;
+        let reads = Access::MEMORY_READ | Access::HOST_READ;
+        commands.barrier((writers, Access::MEMORY_WRITE), (readers | Stages::HOST, reads));
     }
 
     fn record_inputs(&self, commands: Commands) {

@@ -57,11 +57,13 @@ impl Buffer {
     ) -> Result<Self> {
         let size = Self::padded(bytes);
         let usage = usage | vk::BufferUsageFlags::TRANSFER_SRC | vk::BufferUsageFlags::TRANSFER_DST;
+        let (sharing, families) = gpu.sharing();
+        let info = vk::BufferCreateInfo::default().size(size).usage(usage);
+        let info = info.sharing_mode(sharing).queue_family_indices(families);
         // SAFETY: the size is not zero, and the memory is allocated to the new buffer's own requirements. Whoever asks
         // for texels has checked their number against the device's limit.
         unsafe {
-            let handle = gpu
-                .own(gpu.device.create_buffer(&vk::BufferCreateInfo::default().size(size).usage(usage), None)?, name);
+            let handle = gpu.own(gpu.device.create_buffer(&info, None)?, name);
             let memory = gpu.heap.allocate(name, gpu.device.get_buffer_memory_requirements(*handle), location, true)?;
             gpu.device.bind_buffer_memory(*handle, memory.block.memory, memory.block.offset)?;
             let texels = vk::BufferViewCreateInfo::default().buffer(*handle).format(vk::Format::R32G32B32A32_UINT);

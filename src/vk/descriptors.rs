@@ -14,6 +14,8 @@ pub(crate) enum Descriptor {
     Storage(vk::DescriptorBufferInfo),
     Uniform(vk::DescriptorBufferInfo),
     Sampled(vk::DescriptorImageInfo),
+    /// Without a sampler.
+    Image(vk::DescriptorImageInfo),
 }
 
 impl Descriptor {
@@ -23,6 +25,7 @@ impl Descriptor {
             Self::Storage(_) => vk::DescriptorType::STORAGE_BUFFER,
             Self::Uniform(_) => vk::DescriptorType::UNIFORM_BUFFER,
             Self::Sampled(_) => vk::DescriptorType::COMBINED_IMAGE_SAMPLER,
+            Self::Image(_) => vk::DescriptorType::SAMPLED_IMAGE,
         }
     }
 }
@@ -65,7 +68,7 @@ impl DescriptorPool {
                     Descriptor::Storage(info) | Descriptor::Uniform(info) => {
                         write.buffer_info(std::slice::from_ref(info))
                     }
-                    Descriptor::Sampled(info) => write.image_info(std::slice::from_ref(info)),
+                    Descriptor::Sampled(info) | Descriptor::Image(info) => write.image_info(std::slice::from_ref(info)),
                 }
             })
             .collect();

@@ -23,6 +23,10 @@ pub struct Host {
     pub device: ash::Device,
     /// The family of the queue that runs the command buffers. It must do graphics and compute.
     pub queue_family: u32,
+    /// The family of a compute queue, if [`Renderer::tessellate`](crate::Renderer::tessellate) is recorded for one. Your
+    /// semaphores must then order the frames and their draws. Buffers and images are shared by both families, so none
+    /// changes its owner.
+    pub compute_family: Option<u32>,
     /// The features that `device` was made with. See [`Requirements`](crate::Requirements).
     pub features: vk::PhysicalDeviceFeatures,
     /// Whether `device` was made with `VK_EXT_mesh_shader` and its feature `meshShader`, on Vulkan 1.2 or later.
@@ -51,6 +55,7 @@ impl Host {
             physical_device,
             device: device.clone(),
             queue_family,
+            compute_family: None,
             features: vk::PhysicalDeviceFeatures::default(),
             mesh_shader: false,
             debug_utils: false,
@@ -92,7 +97,11 @@ pub(crate) struct Gpu {
     pub mesh_shading: Option<MeshShading>,
     /// The driver is MoltenVK, which translates to Metal.
     pub on_metal: bool,
-    /// 0 if the queue has no timestamps.
+    /// The family that draws, and the one that tessellates if that is another.
+    queue_families: Vec<u32>,
+    /// Whether the queue that tessellates can draw.
+    pub tessellates_with_graphics: bool,
+    /// 0 if a queue has no timestamps.
     pub timestamp_bits: u32,
     pub debug: Option<ash::ext::debug_utils::Device>,
     pub pipeline_cache: vk::PipelineCache,
@@ -111,6 +120,13 @@ impl Gpu {
                 instance.get_physical_device_queue_family_properties(host.physical_device),
             )
         };
+        let mut queue_families = vec![host.queue_family];
+        queue_families.extend(host.compute_family.filter(|&family| family != host.queue_family));
+        let family = |index: u32| families.get(index as usize).copied().unwrap_or_default();
+        let can = |index, work| family(index).queue_flags.contains(work);
+        if let Some(index) = host.compute_family.filter(|&index| !can(index, vk::QueueFlags::COMPUTE)) {
+            return Err(Error::Invalid(format!("the device has no queue family {index} that computes")));
+        }
         let mut driver = vk::PhysicalDeviceDriverProperties::default();
         if properties.api_version >= vk::API_VERSION_1_2 {
             let mut all = vk::PhysicalDeviceProperties2::default().push_next(&mut driver);
@@ -139,7 +155,9 @@ impl Gpu {
             // SAFETY: the caller vouches for the handles, and for what the host says of them.
             mesh_shading: host.mesh_shader.then(|| unsafe { MeshShading::new(host) }),
             on_metal: driver.driver_id == vk::DriverId::MOLTENVK,
-            timestamp_bits: families.get(host.queue_family as usize).map_or(0, |family| family.timestamp_valid_bits),
+            tessellates_with_graphics: host.compute_family.is_none_or(|index| can(index, vk::QueueFlags::GRAPHICS)),
+            timestamp_bits: queue_families.iter().map(|&index| family(index).timestamp_valid_bits).min().unwrap_or(0),
+            queue_families,
             debug: host.debug_utils.then(|| ash::ext::debug_utils::Device::new(&host.instance, &host.device)),
             pipeline_cache: host.pipeline_cache,
             heap,
@@ -148,6 +166,14 @@ impl Gpu {
 
     pub fn limits(&self) -> &vk::PhysicalDeviceLimits {
         &self.properties.limits
+    }
+
+    /// The sharing mode and the queue families of a new buffer or image.
+    pub(super) fn sharing(&self) -> (vk::SharingMode, &[u32]) {
+        match self.queue_families.len() {
+            1 => (vk::SharingMode::EXCLUSIVE, &[]),
+            _ => (vk::SharingMode::CONCURRENT, &self.queue_families),
+        }
     }
 
     /// Refuses a buffer of the host's that surely cannot serve as storage for `bytes` at `offset`. Vulkan does not tell a

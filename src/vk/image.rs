@@ -93,6 +93,7 @@ impl Image {
             )));
         }
         let flags = shape.second_format.map(|_| vk::ImageCreateFlags::MUTABLE_FORMAT).unwrap_or_default();
+        let (sharing, families) = gpu.sharing();
         let info = vk::ImageCreateInfo::default()
             .flags(flags)
             .image_type(vk::ImageType::TYPE_2D)
@@ -101,6 +102,8 @@ impl Image {
             .mip_levels(shape.levels)
             .array_layers(layers)
             .samples(shape.samples)
+            .sharing_mode(sharing)
+            .queue_family_indices(families)
             .usage(usage);
         // SAFETY: the extent is within the limits.
         unsafe {

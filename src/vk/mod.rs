@@ -20,5 +20,5 @@ pub use device::Host;
 pub(crate) use device::{Gpu, Owned};
 pub(crate) use image::{Image, ImageShape};
 pub use memory::{MemoryBlock, MemoryRequest, MemorySource};
-pub(crate) use pipeline::{GraphicsState, Stage, Target};
+pub(crate) use pipeline::{GraphicsState, PUSH_BYTES, Stage, Target};
 pub(crate) use timers::Timers;

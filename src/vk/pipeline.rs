@@ -8,7 +8,7 @@ use super::{Gpu, Owned};
 use crate::error::Result;
 
 /// Every device has this many bytes of push constants.
-const PUSH_BYTES: u32 = 128;
+pub(crate) const PUSH_BYTES: u32 = 128;
 
 /// A shader, and the values of its specialisation constants 0, 1, 2, …
 pub(crate) struct Stage<'a> {
@@ -25,19 +25,31 @@ pub(crate) struct Target {
     pub samples: vk::SampleCountFlags,
     /// With its subpass; without one, the pipeline is for dynamic rendering.
     pub render_pass: Option<(vk::RenderPass, u32)>,
+    pub view_mask: u32,
 }
 
-/// The viewport and the scissor are always dynamic.
+/// The viewport and the scissor are always dynamic, and so are the blend constants if they are used.
 pub(crate) struct GraphicsState<'a> {
     pub stages: &'a [Stage<'a>],
     /// One buffer for each attribute: its format and stride.
     pub attributes: &'a [(vk::Format, u32)],
     pub topology: vk::PrimitiveTopology,
     pub rasterization: vk::PipelineRasterizationStateCreateInfo<'static>,
-    pub depth_compare: vk::CompareOp,
-    /// How many of the colour attachments are written.
-    pub written_colors: usize,
+    pub depth_stencil: vk::PipelineDepthStencilStateCreateInfo<'static>,
+    /// One for each colour attachment.
+    pub attachments: &'a [vk::PipelineColorBlendAttachmentState],
     pub target: &'a Target,
+}
+
+fn uses_blend_constants(state: &vk::PipelineColorBlendAttachmentState) -> bool {
+    let constants = vk::BlendFactor::CONSTANT_COLOR..=vk::BlendFactor::ONE_MINUS_CONSTANT_ALPHA;
+    let factors = [
+        state.src_color_blend_factor,
+        state.dst_color_blend_factor,
+        state.src_alpha_blend_factor,
+        state.dst_alpha_blend_factor,
+    ];
+    state.blend_enable == vk::TRUE && factors.iter().any(|factor| constants.contains(factor))
 }
 
 impl Gpu {
@@ -101,19 +113,14 @@ impl Gpu {
         let tessellation = vk::PipelineTessellationStateCreateInfo::default().patch_control_points(1);
         let viewport = vk::PipelineViewportStateCreateInfo::default().viewport_count(1).scissor_count(1);
         let multisample = vk::PipelineMultisampleStateCreateInfo::default().rasterization_samples(state.target.samples);
-        let depth = vk::PipelineDepthStencilStateCreateInfo::default()
-            .depth_test_enable(true)
-            .depth_write_enable(true)
-            .depth_compare_op(state.depth_compare);
-        let mask =
-            |index| if index < state.written_colors { vk::ColorComponentFlags::RGBA } else { Default::default() };
-        let blends: Vec<_> = (0..state.target.color_formats.len())
-            .map(|index| vk::PipelineColorBlendAttachmentState::default().color_write_mask(mask(index)))
-            .collect();
-        let blend = vk::PipelineColorBlendStateCreateInfo::default().attachments(&blends);
-        let dynamic = vk::PipelineDynamicStateCreateInfo::default()
-            .dynamic_states(&[vk::DynamicState::VIEWPORT, vk::DynamicState::SCISSOR]);
+        let blend = vk::PipelineColorBlendStateCreateInfo::default().attachments(state.attachments);
+        let mut dynamic = vec![vk::DynamicState::VIEWPORT, vk::DynamicState::SCISSOR];
+        if state.attachments.iter().any(uses_blend_constants) {
+            dynamic.push(vk::DynamicState::BLEND_CONSTANTS);
+        }
+        let dynamic = vk::PipelineDynamicStateCreateInfo::default().dynamic_states(&dynamic);
         let mut rendering = vk::PipelineRenderingCreateInfo::default()
+            .view_mask(state.target.view_mask)
             .color_attachment_formats(&state.target.color_formats)
             .depth_attachment_format(state.target.depth_format)
             .stencil_attachment_format(state.target.stencil_format);
@@ -127,7 +134,7 @@ impl Gpu {
                 .viewport_state(&viewport)
                 .rasterization_state(&state.rasterization)
                 .multisample_state(&multisample)
-                .depth_stencil_state(&depth)
+                .depth_stencil_state(&state.depth_stencil)
                 .color_blend_state(&blend)
                 .dynamic_state(&dynamic)
                 .layout(layout);

@@ -79,6 +79,8 @@ fn one_that_breaks_the_contract_is_refused_with_the_reason() {
         (with("layout(binding = 0) uniform Block { vec4 value; };"), "descriptor set 0"),
         (with("layout(set = 1, binding = 0) uniform Block { vec4 value; };"), "`set_layouts`"),
         (with("layout(push_constant) uniform Block { vec4 value; };"), "push constants"),
+        (with("layout(push_constant) uniform Block { layout(offset = 112) vec4 value; vec4 more[2]; };"), "112 to 160"),
+        (with("layout(push_constant) uniform Block { layout(offset = 96) vec4 value; mat2x3 more; };"), "96 to 140"),
         (with("layout(location = 15) in vec4 value;"), "location 15"),
         (with("layout(location = 0) in vec4 value;"), "another type at location 0"),
     ];

@@ -6,16 +6,18 @@ use shaderc::{EnvVersion, OptimizationLevel};
 use vktess::ash::vk::{self, ImageUsageFlags as Usage, SampleCountFlags as Samples};
 use vktess::glam::{DAffine3, DVec3, Vec4, camera, dcamera};
 use vktess::{
-    Config, CustomSurface, Detail, Host, Instance, Mesh, Model, ModelOptions, Pipeline, PipelineDesc, Renderer,
-    Statistics, Surface, SurfaceKind, Tessellator, View,
+    Config, CustomSurface, Detail, Fragment, Frame, Host, Instance, Mesh, Model, ModelOptions, Pipeline, PipelineDesc,
+    Renderer, Statistics, Surface, SurfaceKind, Tessellator, View,
 };
 
 use crate::example::compile;
-use crate::example::frames::{Frames, Pass};
-use crate::example::gpu::{Gpu, Image, Result};
+use crate::example::frames::{Commands, Frames, Pass};
+use crate::example::gpu::{Gpu, Image, Result, describe_image};
 
 pub const SIZE: [u32; 2] = [128, 128];
 pub const COLOR: vk::Format = vk::Format::R8G8B8A8_UNORM;
+pub const FLOATS: vk::Format = vk::Format::R32G32B32A32_SFLOAT;
+pub const WORDS: vk::Format = vk::Format::R32G32B32A32_UINT;
 pub const DEPTH: vk::Format = vk::Format::D32_SFLOAT;
 pub const FOV: f32 = 0.8;
 
@@ -32,11 +34,15 @@ pub fn with_engine(test: impl FnOnce(&mut Engine) -> Result<()>) {
 }
 
 pub fn with_host(adjust: impl FnOnce(&mut Host), test: impl FnOnce(&mut Engine) -> Result<()>) {
+    with_config(&Config::default(), adjust, test);
+}
+
+pub fn with_config(config: &Config, adjust: impl FnOnce(&mut Host), test: impl FnOnce(&mut Engine) -> Result<()>) {
     let gpu = Gpu::new(true).unwrap();
     let mut host = gpu.host();
     adjust(&mut host);
     // SAFETY: the engine is dropped before the device, and waits for its frames first.
-    let renderer = unsafe { Renderer::new(&host, &Config::default()) }.unwrap();
+    let renderer = unsafe { Renderer::new(&host, config) }.unwrap();
     drop(host);
     test(&mut Engine { gpu: &gpu, frames: Frames::new(&gpu, 2).unwrap(), renderer }).unwrap();
     gpu.close().unwrap();
@@ -51,7 +57,7 @@ pub struct Target {
 impl Target {
     pub fn pass(&self, view: &View) -> Pass<'_> {
         let far = if view.reversed_depth { 0.0 } else { 1.0 };
-        Pass { colors: &self.colors, resolve: self.resolve.as_ref(), depth: &self.depth, far, background: [0.0; 4] }
+        Pass { colors: &self.colors, resolves: self.resolve.as_slice(), depth: &self.depth, far, background: [0.0; 4] }
     }
 
     pub fn picture(&self) -> &Image {
@@ -65,16 +71,24 @@ impl Engine<'_> {
         self.frames.record(|commands| Ok(unsafe { self.renderer.upload(commands.handle, surface, options) }?))
     }
 
+    /// All that the device has.
+    pub fn tessellators(&self) -> Vec<Tessellator> {
+        Tessellator::ALL.iter().copied().chain(self.gpu.host().mesh_shader.then_some(Tessellator::Mesh)).collect()
+    }
+
     /// A pipeline, and attachments that suit it.
     pub fn target(&mut self, desc: &PipelineDesc) -> Result<(Pipeline, Target)> {
-        let color =
-            |format, samples| self.gpu.image(format, SIZE, samples, Usage::COLOR_ATTACHMENT | Usage::TRANSFER_SRC);
+        let layers = desc.view_mask.count_ones().max(1);
+        let image = |format, samples, usage| {
+            self.gpu.image_like(&describe_image(format, SIZE, usage).samples(samples).array_layers(layers))
+        };
+        let color = |format, samples| image(format, samples, Usage::COLOR_ATTACHMENT | Usage::TRANSFER_SRC);
         let target = Target {
             colors: desc.color_formats.iter().map(|&format| color(format, desc.samples)).collect::<Result<_>>()?,
             resolve: (desc.samples != Samples::TYPE_1)
                 .then(|| color(desc.color_formats[0], Samples::TYPE_1))
                 .transpose()?,
-            depth: self.gpu.image(desc.depth_format, SIZE, desc.samples, Usage::DEPTH_STENCIL_ATTACHMENT)?,
+            depth: image(desc.depth_format, desc.samples, Usage::DEPTH_STENCIL_ATTACHMENT)?,
         };
         // SAFETY: the tests' descriptions are valid.
         Ok((unsafe { self.renderer.pipeline(desc) }?, target))
@@ -99,6 +113,94 @@ impl Engine<'_> {
         let drawing = self.target(desc)?;
         self.draw(&drawing, detail, instances)?;
         self.frames.read_image(drawing.1.picture())
+    }
+
+    /// One frame, in whose pass `draw` records what it likes. Gives the first attachment.
+    pub fn picture_of<T: bytemuck::Pod>(
+        &mut self,
+        target: &Target,
+        (detail, instances): (&Detail, &[Instance]),
+        draw: impl FnOnce(Commands, Frame) -> vktess::Result<()>,
+    ) -> Result<Vec<T>> {
+        self.frames.record(|commands| {
+            // SAFETY: `record` has waited for the frame two before.
+            let frame = unsafe { self.renderer.tessellate(commands.handle, detail, instances) }?;
+            Ok(commands.pass(&target.pass(&detail.view), || draw(commands, frame))?)
+        })?;
+        self.frames.read_image(target.picture())
+    }
+
+    /// The sixteen-byte texels of one frame's attachments.
+    pub fn images<T: bytemuck::Pod>(
+        &mut self,
+        drawing: &(Pipeline, Target),
+        detail: &Detail,
+        instances: &[Instance],
+    ) -> Result<Vec<Vec<T>>> {
+        self.draw(drawing, detail, instances)?;
+        drawing.1.colors.iter().map(|image| self.frames.read_image(image)).collect()
+    }
+
+    /// One frame that is not drawn.
+    pub fn tessellate(&mut self, detail: &Detail, instances: &[Instance]) -> Result<Statistics> {
+        self.frames.record(|commands| {
+            // SAFETY: `record` has waited for the frame two before.
+            Ok(unsafe { self.renderer.tessellate(commands.handle, detail, instances) }.map(drop)?)
+        })?;
+        self.statistics()
+    }
+
+    /// Tessellates until the keys have come to rest.
+    pub fn settle(&mut self, detail: &Detail, instances: &[Instance]) -> Result<Statistics> {
+        for _ in 0..40 {
+            let statistics = self.tessellate(detail, instances)?;
+            if statistics.settled {
+                return Ok(statistics);
+            }
+        }
+        Err("the keys never come to rest".into())
+    }
+
+    /// The first so many elements of one of the latest frame's triangle buffers.
+    pub fn read_back<T: bytemuck::Pod>(&mut self, source: vk::Buffer, count: u32) -> Result<Vec<T>> {
+        let target = self.gpu.buffer(&vec![T::zeroed(); count as usize], vk::BufferUsageFlags::TRANSFER_DST)?;
+        let region = vk::BufferCopy::default().size(u64::from(count) * size_of::<T>() as u64);
+        self.frames.record(|commands| {
+            // SAFETY: the callers stay within the room that the frame states.
+            unsafe { commands.device.cmd_copy_buffer(commands.handle, source, target.handle, &[region]) };
+            commands.hand_to_cpu();
+            Ok(())
+        })?;
+        self.frames.wait()?;
+        Ok(self.gpu.read(&target, count as usize))
+    }
+
+    /// Copies in each level, with all its layers. No barrier follows if `layout` is `GENERAL`.
+    pub fn fill_image<T: bytemuck::Pod>(
+        &mut self,
+        image: &Image,
+        levels: &[Vec<T>],
+        layout: vk::ImageLayout,
+    ) -> Result<()> {
+        let general = vk::ImageLayout::GENERAL;
+        self.frames.record(|commands| {
+            commands.transition(image, vk::ImageLayout::UNDEFINED, general);
+            for (level, texels) in (0..).zip(levels) {
+                let source = self.gpu.buffer(texels, vk::BufferUsageFlags::TRANSFER_SRC)?.handle;
+                let layers = vk::ImageSubresourceLayers::default().aspect_mask(vk::ImageAspectFlags::COLOR);
+                let layers = layers.mip_level(level).layer_count(image.range.layer_count);
+                let extent = vk::Extent2D { width: image.extent.width >> level, height: image.extent.height >> level };
+                let region = vk::BufferImageCopy::default().image_subresource(layers).image_extent(extent.into());
+                // SAFETY: the buffer holds the whole level.
+                unsafe {
+                    commands.device.cmd_copy_buffer_to_image(commands.handle, source, image.handle, general, &[region])
+                };
+            }
+            if layout != general {
+                commands.transition(image, general, layout);
+            }
+            Ok(())
+        })
     }
 
     /// Of the latest frame.
@@ -142,6 +244,31 @@ impl Engine<'_> {
 
 pub fn torus() -> Surface {
     Surface::new(&Mesh::sample("torus").unwrap(), SurfaceKind::CatmullClark).unwrap()
+}
+
+/// A cube with flat faces, whose shaders are the quickest to compile.
+pub fn cube() -> Surface {
+    Surface::new(&Mesh::sample("cube").unwrap(), SurfaceKind::Flat).unwrap()
+}
+
+/// Draws with a fragment shader whose `main` has this body, into the four-word attachments `out0`, `out1` and so on.
+pub fn writing(format: vk::Format, count: usize, body: &str) -> PipelineDesc {
+    let kind = if format == WORDS { "uvec4" } else { "vec4" };
+    let outputs: String =
+        (0..count).map(|index| format!("layout(location = {index}) out {kind} out{index};")).collect();
+    let source = format!("#include \"vktess/fragment.glsl\"\n{outputs} void main() {{ {body} }}");
+    let mut desc = PipelineDesc::new(&vec![format; count], DEPTH);
+    desc.fragment = Fragment::Custom(glsl("writing.frag", &source));
+    desc
+}
+
+pub fn placed(model: Model, position: [f64; 3]) -> Instance {
+    Instance::new(model, DAffine3::from_translation(position.into()))
+}
+
+/// The library's error in a failure.
+pub fn refusal<T>(result: Result<T>) -> vktess::Error {
+    *result.err().expect("the call is refused").downcast().expect("the library refuses it")
 }
 
 pub fn options(tessellator: Tessellator, max_instances: u32) -> ModelOptions {

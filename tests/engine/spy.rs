@@ -9,6 +9,7 @@ thread_local! {
     static REAL: RefCell<Option<ash::DeviceFnV1_0>> = const { RefCell::new(None) };
     static CALLS: RefCell<Vec<&'static str>> = const { RefCell::new(Vec::new()) };
     static CACHES: RefCell<Vec<vk::PipelineCache>> = const { RefCell::new(Vec::new()) };
+    static DISPATCHED: Cell<u32> = const { Cell::new(0) };
     static FAILURE: Cell<Option<(usize, vk::Result)>> = const { Cell::new(None) };
 }
 
@@ -20,6 +21,16 @@ pub fn calls() -> Vec<&'static str> {
 /// The cache of each pipeline that has been made on this thread.
 pub fn caches() -> Vec<vk::PipelineCache> {
     CACHES.take()
+}
+
+/// The workgroups of the direct dispatches on this thread since the last time.
+pub fn workgroups() -> u32 {
+    DISPATCHED.take()
+}
+
+fn note_workgroups(count: u32) -> Option<()> {
+    DISPATCHED.set(DISPATCHED.get() + count);
+    None
 }
 
 /// Lets so many more resources be made, and fails the next.
@@ -43,6 +54,13 @@ fn note_cache(cache: vk::PipelineCache) -> Option<vk::Result> {
     None
 }
 
+/// Has the host's device go through another table for Vulkan 1.0.
+pub fn replace_calls(host: &mut Host, table: ash::DeviceFnV1_0) {
+    let device = &host.device;
+    let (v1_1, v1_2, v1_3) = (device.fp_v1_1().clone(), device.fp_v1_2().clone(), device.fp_v1_3().clone());
+    host.device = ash::Device::from_parts_1_3(device.handle(), table, v1_1, v1_2, v1_3);
+}
+
 macro_rules! watch {
     ($($name:ident($($argument:ident: $type:ty),*) -> $result:ty = $instead:expr;)*) => {
         /// Replaces the host's device, for this thread.
@@ -60,8 +78,7 @@ macro_rules! watch {
                 }
                 table.$name = $name;
             )*
-            let (v1_1, v1_2, v1_3) = (device.fp_v1_1().clone(), device.fp_v1_2().clone(), device.fp_v1_3().clone());
-            host.device = ash::Device::from_parts_1_3(device.handle(), table, v1_1, v1_2, v1_3);
+            replace_calls(host, table);
         }
     };
 }
@@ -88,6 +105,7 @@ watch! {
     device_wait_idle(device: vk::Device) -> vk::Result = None;
     wait_for_fences(device: vk::Device, count: u32, fences: *const vk::Fence, all: vk::Bool32, timeout: u64)
         -> vk::Result = None;
+    cmd_dispatch(commands: vk::CommandBuffer, x: u32, y: u32, z: u32) -> () = note_workgroups(x * y * z);
     cmd_draw_indirect(commands: vk::CommandBuffer, buffer: vk::Buffer, offset: u64, count: u32, stride: u32) -> () = None;
     cmd_draw_indexed_indirect(commands: vk::CommandBuffer, buffer: vk::Buffer, offset: u64, count: u32, stride: u32)
         -> () = None;

@@ -164,7 +164,7 @@ impl Stage<'_> {
         tessellate: impl FnOnce(vk::CommandBuffer) -> T,
         draw: impl FnOnce(vk::CommandBuffer, T),
     ) -> Picture {
-        let pass = Pass { colors: &[self.color], resolve: None, depth: &self.depth, far: 1.0, background: [0.0; 4] };
+        let pass = Pass { colors: &[self.color], resolves: &[], depth: &self.depth, far: 1.0, background: [0.0; 4] };
         let record = |commands: Commands| {
             let frame = tessellate(commands.handle);
             commands.pass(&pass, || draw(commands.handle, frame));

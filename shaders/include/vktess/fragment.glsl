@@ -1,7 +1,7 @@
 // What a fragment shader of your own gets from vktess. Compiled shaders keep working with later versions.
 //
-// Descriptor set 0 and the push constants are vktess's, and your sets start at 1. Declare no other input with a
-// location. The functions cost nothing unless they are called, and may be called inside any branch.
+// Descriptor set 0 is vktess's, and your sets start at 1. Your push constants lie from offset 96 to 128. Declare no
+// other input with a location. The functions cost nothing unless they are called, and may be called inside any branch.
 // What a material cuts out is discarded before your `main` runs.
 #ifndef VKTESS_FRAGMENT_GLSL
 #define VKTESS_FRAGMENT_GLSL

@@ -3,8 +3,9 @@
 //     [shader("fragment")]
 //     float4 main(VktessFragment fragment) : SV_Target { return float4(fragment.base_color, 1); }
 //
-// Descriptor set 0 and the push constants are vktess's, and your sets start at 1. Take no other input but system
-// values. A field costs nothing unless it is read. What a material cuts out is discarded before your `main` runs.
+// Descriptor set 0 is vktess's, and your sets start at 1. Your push constants lie from offset 96 to 128. Take no other
+// input but system values. A field costs nothing unless it is read.
+// What a material cuts out is discarded before your `main` runs.
 #ifndef VKTESS_FRAGMENT_SLANG
 #define VKTESS_FRAGMENT_SLANG
 

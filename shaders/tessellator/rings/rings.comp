@@ -21,6 +21,7 @@ void main() {
     uint corner = thread_index() % 4;
     if (item >= frame.item_count) return;
     Patch record = select_item(item);
+    if (instance.number == ABSENT) return;
     uint slot = 4 * record.index + corner;
     if (corner >= corner_count(record) || corner_owners(record.index)[corner] != slot) return;
 

@@ -77,6 +77,7 @@ impl Bench {
         inputs.clear();
         inputs.add_model(&batch, model, [Placed::new(DAffine3::IDENTITY, None, 1.0, 0).unwrap()].iter());
         let settings = Settings {
+            occlusion: None,
             metric: Metric::Uniform,
             several_cameras: false,
             max_level: 16,

@@ -4,6 +4,7 @@
 //! copied from and to the host's. A user's side of that is known only by its locations, which every compiler keeps, so
 //! it may be in any language, optimised and stripped. Only the guest is renumbered, so the host may hold anything.
 
+mod blocks;
 mod module;
 mod opcodes;
 

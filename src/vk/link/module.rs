@@ -184,10 +184,7 @@ impl Module {
     pub fn make_private(&mut self, variable: u32) -> Result<(), Fault> {
         let decorates = |instruction: &Instruction| section(instruction.opcode) == Section::Decorations;
         self.head.retain(|instruction| !(decorates(instruction) && instruction.operands[0] == variable));
-        let (place, pointee) = (self.place_of(variable)?, self.type_of(variable)?);
-        let pointer = self.new_id();
-        (self.head[place].operands[0], self.head[place].operands[2]) = (pointer, PRIVATE);
-        self.head.insert(place, Instruction::new(TYPE_POINTER, &[pointer, PRIVATE, pointee]));
+        self.change_class(variable, PRIVATE)?;
 
         let mut derived = vec![variable];
         for index in 0..self.functions.len() {
@@ -199,6 +196,23 @@ impl Module {
                 self.functions[index].operands[0] = pointer;
             }
         }
+        Ok(())
+    }
+
+    /// Turns a private integer, which is only ever loaded, into the built-in `ViewIndex`.
+    pub fn make_view_index(&mut self, variable: u32) -> Result<(), Fault> {
+        self.head.push(Instruction::new(CAPABILITY, &[MULTI_VIEW]));
+        self.head.push(Instruction::new(DECORATE, &[variable, BUILT_IN, VIEW_INDEX]));
+        self.change_class(variable, INPUT)
+    }
+
+    fn change_class(&mut self, variable: u32, class: u32) -> Result<(), Fault> {
+        let place = self.place_of(variable)?;
+        let pointee = self.type_of(variable)?;
+        let pointer = self.new_id();
+        self.head[place].operands[0] = pointer;
+        self.head[place].operands[2] = class;
+        self.head.insert(place, Instruction::new(TYPE_POINTER, &[pointer, class, pointee]));
         Ok(())
     }
 
@@ -230,7 +244,7 @@ impl Module {
         self.head.iter().filter(move |instruction| instruction.opcode == opcode).map(|found| &found.operands[..])
     }
 
-    fn decoration(&self, id: u32, decoration: u32) -> Option<u32> {
+    pub(super) fn decoration(&self, id: u32, decoration: u32) -> Option<u32> {
         self.declared(DECORATE).find(|operands| operands[..2] == [id, decoration])?.get(2).copied()
     }
 

@@ -7,8 +7,15 @@ pub const EXT_INST: u32 = 12;
 pub const ENTRY_POINT: u32 = 15;
 pub const CAPABILITY: u32 = 17;
 pub const TYPE_VOID: u32 = 19;
+pub const TYPE_INT: u32 = 21;
+pub const TYPE_FLOAT: u32 = 22;
+pub const TYPE_VECTOR: u32 = 23;
+pub const TYPE_MATRIX: u32 = 24;
+pub const TYPE_ARRAY: u32 = 28;
+pub const TYPE_STRUCT: u32 = 30;
 pub const TYPE_POINTER: u32 = 32;
 pub const TYPE_FUNCTION: u32 = 33;
+pub const CONSTANT: u32 = 43;
 pub const SPEC_CONSTANT_TRUE: u32 = 48;
 pub const SPEC_CONSTANT_FALSE: u32 = 49;
 pub const SPEC_CONSTANT: u32 = 50;
@@ -22,6 +29,7 @@ pub const COPY_MEMORY: u32 = 63;
 pub const ACCESS_CHAIN: u32 = 65;
 pub const IN_BOUNDS_ACCESS_CHAIN: u32 = 66;
 pub const DECORATE: u32 = 71;
+pub const MEMBER_DECORATE: u32 = 72;
 pub const COPY_OBJECT: u32 = 83;
 pub const LABEL: u32 = 248;
 
@@ -33,9 +41,17 @@ pub const PUSH_CONSTANT: u32 = 9;
 
 // Decorations.
 pub const SPEC_ID: u32 = 1;
+pub const ROW_MAJOR: u32 = 4;
+pub const ARRAY_STRIDE: u32 = 6;
+pub const MATRIX_STRIDE: u32 = 7;
 pub const BUILT_IN: u32 = 11;
 pub const LOCATION: u32 = 30;
 pub const DESCRIPTOR_SET: u32 = 34;
+pub const OFFSET: u32 = 35;
+
+// A capability, and the built-in that needs it.
+pub const MULTI_VIEW: u32 = 4439;
+pub const VIEW_INDEX: u32 = 4440;
 
 /// The parts of a module before its functions, in the order that they must have.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
