@@ -179,7 +179,11 @@ const uint BINDING_COLORS = 28;
 // The same image without the decoding of sRGB, and a storage buffer for all the attributes that not every model has.
 const uint BINDING_NORMAL_MAPS = 29;
 const uint BINDING_ATTRIBUTES = 30;
-const uint BINDING_COUNT = 31;
+// The geometry again, for a device whose texel buffers are small, and the specialisation constant that says so. No host's
+// shader is likely to have that number.
+const uint BINDING_GEOMETRY_STORAGE = 31;
+const uint SMALL_TEXEL_BUFFERS_ID = 2000;
+const uint BINDING_COUNT = 32;
 
 // Set 1: a buffer of the host's, the inputs for writing, and the host's depth pyramid.
 const uint HOST_BINDING_BUFFER = 0;

@@ -126,8 +126,12 @@ pub struct Context {
 impl Context {
     /// Loads Vulkan and opens a device.
     pub fn new(options: &ContextOptions) -> Result<Self> {
+        // Two threads that made their first instances at once have been seen to leave one without a device.
+        static LOADING: Mutex<()> = Mutex::new(());
+        let loading = LOADING.lock();
         let instance = Instance::new(options.validate, &options.instance_extensions)?;
         let info = devices::choose(devices::list(&instance.handle)?, options.device.as_deref())?;
+        drop(loading);
         let queues =
             [vk::DeviceQueueCreateInfo::default().queue_family_index(info.queue_family).queue_priorities(&[1.0])];
         // SAFETY: the physical device is this instance's, and is asked only for features that it offers.

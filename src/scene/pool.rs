@@ -23,7 +23,8 @@ pub(super) struct Pool {
 }
 
 impl Pool {
-    /// Shaders read it as texels, and if it is `written` they store to it too.
+    /// Shaders read it as texels, and if it is `written` they store to it too. The one pool that is not written,
+    /// the geometry, is read as storage where texel buffers are small.
     pub fn new(gpu: &Gpu, name: &'static str, written: bool) -> Self {
         let mut usage = vk::BufferUsageFlags::UNIFORM_TEXEL_BUFFER;
         // Shaders index texels with a signed integer.
@@ -31,6 +32,10 @@ impl Pool {
         if written {
             usage |= vk::BufferUsageFlags::STORAGE_BUFFER;
             limit = limit.min(gpu.limits().max_storage_buffer_range / TEXEL_BYTES as u32);
+        }
+        if !written && gpu.has_small_texel_buffers() {
+            usage |= vk::BufferUsageFlags::STORAGE_BUFFER;
+            limit = gpu.limits().max_storage_buffer_range / TEXEL_BYTES as u32;
         }
         // A buffer is padded, and its view with it.
         limit -= limit % (Buffer::padded(1) / TEXEL_BYTES) as u32;

@@ -25,8 +25,8 @@ fn kind_of(binding: u32) -> Kind {
     }
 }
 
-/// A binding counts against a stage's limits only if that stage can see it. A fragment shader sees no storage buffer,
-/// which leaves them all to the host's.
+/// A binding counts against a stage's limits only if that stage can see it. A fragment shader sees one storage buffer,
+/// which leaves the rest to the host's.
 fn stages_of(binding: u32) -> Stages {
     const ALL_BUT_FRAGMENT: Stages = Stages::from_raw(
         Stages::COMPUTE.as_raw()
@@ -36,7 +36,7 @@ fn stages_of(binding: u32) -> Stages {
             | Stages::GEOMETRY.as_raw(),
     );
     match binding {
-        BINDING_GEOMETRY | BINDING_FRAME => Stages::ALL,
+        BINDING_GEOMETRY | BINDING_GEOMETRY_STORAGE | BINDING_FRAME => Stages::ALL,
         BINDING_COLORS | BINDING_NORMAL_MAPS => Stages::FRAGMENT,
         BINDING_POSITIONS..=BINDING_INDICES => Stages::COMPUTE | Stages::GEOMETRY,
         BINDING_POINTS..=BINDING_BOUNDS | BINDING_FINDER..=BINDING_OUTCOMES => Stages::COMPUTE,
@@ -163,6 +163,9 @@ impl BindingSet {
                 Descriptor::Texels(**buffer.view.as_ref().expect("a buffer has the usage that its binding needs"))
             }
             Kind::UNIFORM_BUFFER => Descriptor::Uniform(whole(binding)),
+            _ if binding == BINDING_GEOMETRY_STORAGE && kernels.gpu.has_small_texel_buffers() => {
+                Descriptor::Storage(whole(BINDING_GEOMETRY))
+            }
             Kind::STORAGE_BUFFER => Descriptor::Storage(whole(binding)),
             _ => Descriptor::Sampled(vk::DescriptorImageInfo {
                 sampler: *kernels.sampler,

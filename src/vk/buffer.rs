@@ -60,16 +60,17 @@ impl Buffer {
         let (sharing, families) = gpu.sharing();
         let info = vk::BufferCreateInfo::default().size(size).usage(usage);
         let info = info.sharing_mode(sharing).queue_family_indices(families);
-        // SAFETY: the size is not zero, and the memory is allocated to the new buffer's own requirements. Whoever asks
-        // for texels has checked their number against the device's limit.
+        // SAFETY: the size is not zero, and the memory is allocated to the new buffer's own requirements. The view
+        // keeps to the device's limit.
         unsafe {
             let handle = gpu.own(gpu.device.create_buffer(&info, None)?, name);
             let memory = gpu.heap.allocate(name, gpu.device.get_buffer_memory_requirements(*handle), location, true)?;
             gpu.device.bind_buffer_memory(*handle, memory.block.memory, memory.block.offset)?;
             let texels = vk::BufferViewCreateInfo::default().buffer(*handle).format(vk::Format::R32G32B32A32_UINT);
+            let in_view = size.min(16 * u64::from(gpu.limits().max_texel_buffer_elements));
             let view = usage
                 .contains(vk::BufferUsageFlags::UNIFORM_TEXEL_BUFFER)
-                .then(|| gpu.device.create_buffer_view(&texels.range(vk::WHOLE_SIZE), None));
+                .then(|| gpu.device.create_buffer_view(&texels.range(in_view), None));
             Ok(Self { view: view.transpose()?.map(|view| gpu.own(view, name)), handle, memory, size })
         }
     }

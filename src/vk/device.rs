@@ -97,6 +97,7 @@ pub(crate) struct Gpu {
     pub mesh_shading: Option<MeshShading>,
     /// The driver is MoltenVK, which translates to Metal.
     pub on_metal: bool,
+    pub on_swiftshader: bool,
     /// The family that draws, and the one that tessellates if that is another.
     queue_families: Vec<u32>,
     /// Whether the queue that tessellates can draw.
@@ -155,6 +156,7 @@ impl Gpu {
             // SAFETY: the caller vouches for the handles, and for what the host says of them.
             mesh_shading: host.mesh_shader.then(|| unsafe { MeshShading::new(host) }),
             on_metal: driver.driver_id == vk::DriverId::MOLTENVK,
+            on_swiftshader: driver.driver_id == vk::DriverId::GOOGLE_SWIFTSHADER,
             tessellates_with_graphics: host.compute_family.is_none_or(|index| can(index, vk::QueueFlags::GRAPHICS)),
             timestamp_bits: queue_families.iter().map(|&index| family(index).timestamp_valid_bits).min().unwrap_or(0),
             queue_families,
@@ -174,6 +176,11 @@ impl Gpu {
             1 => (vk::SharingMode::EXCLUSIVE, &[]),
             _ => (vk::SharingMode::CONCURRENT, &self.queue_families),
         }
+    }
+
+    /// Whether a texel buffer holds less than 16 MiB. GPUs allow a gigabyte or more, and SwiftShader 1 MiB.
+    pub fn has_small_texel_buffers(&self) -> bool {
+        self.limits().max_texel_buffer_elements < 1 << 20
     }
 
     /// Refuses a buffer of the host's that surely cannot serve as storage for `bytes` at `offset`. Vulkan does not tell a

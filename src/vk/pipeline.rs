@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use ash::vk;
 
+use super::specialize::specialize;
 use super::{Gpu, Owned};
+use crate::constants::SMALL_TEXEL_BUFFERS_ID;
 use crate::error::Result;
 
 /// Every device has this many bytes of push constants.
@@ -156,10 +158,16 @@ impl Gpu {
         ) -> Result<Vec<vk::Pipeline>, (Vec<vk::Pipeline>, vk::Result)>,
     ) -> Result<Owned<vk::Pipeline>> {
         let module = |stage: &Stage| {
-            // SAFETY: the code is valid SPIR-V: ours, or vouched for by the host.
-            let module = unsafe {
-                self.device.create_shader_module(&vk::ShaderModuleCreateInfo::default().code(stage.code), None)
+            let value_of = |number: u32| match number {
+                SMALL_TEXEL_BUFFERS_ID => Some(u32::from(self.has_small_texel_buffers())),
+                _ => stage.constants.get(number as usize).copied(),
             };
+            let specialized =
+                (self.on_swiftshader || self.has_small_texel_buffers()).then(|| specialize(stage.code, value_of));
+            let code = specialized.as_deref().unwrap_or(stage.code);
+            // SAFETY: the code is valid SPIR-V: ours, or vouched for by the host.
+            let module =
+                unsafe { self.device.create_shader_module(&vk::ShaderModuleCreateInfo::default().code(code), None) };
             Ok(self.own(module?, name))
         };
         let modules = stages.iter().map(module).collect::<Result<Vec<_>>>()?;

@@ -28,7 +28,7 @@ fn a_capture_is_exactly_the_file_named_and_has_every_pass_and_names() {
         assert_eq!(texts("pLabelName"), passes);
         assert!(passes.contains(&"metric"));
         let names = texts("ObjectName");
-        for name in ["vktess positions", "vktess indices", "vktess tiles", "vktess tessellator/rate.comp"] {
+        for name in ["vktess positions", "vktess indices", "vktess tiles", "vktess tessellator/find/metric.comp"] {
             assert!(names.contains(&name), "{name} is not among {names:?}");
         }
     }

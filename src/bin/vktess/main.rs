@@ -70,7 +70,7 @@ enum Command {
     },
     /// Times whole frames
     Bench(bench::Arguments),
-    /// Times built-in scenes with every tessellator, and checks the seal and the bound on this device
+    /// Times built-in scenes, and checks the seal and the bound on this device
     Figures(figures::Arguments),
     /// Renders a suite of scenes, and compares them with stored images
     Check(check::Arguments),
