@@ -118,7 +118,8 @@ impl Kernels {
         let for_cpu = match std::env::var("VKTESS_KERNELS").as_deref() {
             Ok("gpu") => false,
             Ok("cpu") => true,
-            _ => gpu.properties.device_type == vk::PhysicalDeviceType::CPU,
+            // SwiftShader takes minutes to compile the other shape.
+            _ => gpu.properties.device_type == vk::PhysicalDeviceType::CPU && !gpu.on_swiftshader,
         };
         Ok(Self {
             pipelines: PipelineCache::default(),

@@ -1,7 +1,8 @@
 //! Specialises a module before the driver sees it.
 //!
 //! SwiftShader does not fold an expression of specialisation constants. It then compiles every branch that they turn off,
-//! in time and memory that grow with the square of the code: minutes and gigabytes for one kernel.
+//! in time and memory that grow with the square of the code: minutes and gigabytes for one kernel. For the same
+//! reason its loops are not unrolled.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -17,7 +18,9 @@ const OP_SPEC_CONSTANT_FALSE: u32 = 49;
 const OP_SPEC_CONSTANT: u32 = 50;
 const OP_SPEC_CONSTANT_OP: u32 = 52;
 const OP_DECORATE: u32 = 71;
+const OP_LOOP_MERGE: u32 = 246;
 const SPEC_ID: u32 = 1;
+const UNROLL: u32 = 1;
 
 /// An operation on scalars of 32 bits, by its opcode. Booleans are 0 and 1.
 fn evaluate(opcode: u32, operands: &[u32]) -> Option<u32> {
@@ -80,6 +83,10 @@ pub(super) fn specialize(module: &[u32], value_of: impl Fn(u32) -> Option<u32>) 
                 let values: Option<Vec<u32>> = operands.iter().map(|id| known.get(id).copied()).collect();
                 folded = values.and_then(|values| evaluate(*operation, &values));
             }
+            (OP_LOOP_MERGE, &[merge, continuation, UNROLL]) => {
+                output.extend([words[0], merge, continuation, 0]);
+                continue;
+            }
             _ => {}
         }
         let Some(value) = folded else {
@@ -110,6 +117,6 @@ mod tests {
             |code: &[u32]| instructions(code).filter(|(opcode, _)| *opcode == OP_SPEC_CONSTANT_OP).count();
         assert!(expressions(&code) > 10);
         assert_eq!(expressions(&specialize(&code, |_| Some(1))), 0);
-        assert_eq!(specialize(&code, |_| None), code);
+        assert_eq!(expressions(&specialize(&code, |_| None)), expressions(&code));
     }
 }

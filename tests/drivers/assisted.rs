@@ -74,7 +74,7 @@ fn draw_three_scenes(context: &Context, tessellator: Tessellator) {
 fn stay_in_bounds(first: usize) {
     assisted(|| {
         let context = faults::validated();
-        for &tessellator in context.device().tessellators.iter().skip(first).step_by(2) {
+        for &tessellator in Tessellator::ALL.iter().skip(first).step_by(2) {
             draw_three_scenes(&context, tessellator);
         }
         context.close().unwrap();
