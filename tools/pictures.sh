@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Draws the pictures of docs/choosing.md from the built-in samples. Set VKTESS to use a program that is already built.
+# Draws the pictures of docs/choosing.md and the README's mushrooms from the built-in samples. Set VKTESS to use a program that is already built.
 set -euo pipefail
 source "$(dirname "${BASH_SOURCE[0]}")/environment.sh"
 if [[ -z ${VKTESS:-} ]]; then
@@ -35,3 +35,6 @@ for sectors in {fan,symmetric}-{triangles,quads}; do
             --shading "$shading" --fov 38 --eye 0.3,3,0.6 --target 0,0.3,0
     done
 done
+
+"${program[@]}" render sample:mushrooms -o "$folder/../mushrooms.png" --size 1000x500 --shading checker \
+    --eye 2.5,1.8,3.8 --target 0,0,0
