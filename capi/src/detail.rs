@@ -2,8 +2,9 @@
 
 use std::mem::MaybeUninit;
 
+use vktess::ash::vk;
 use vktess::glam::{DVec3, Mat4};
-use vktess::{Cull, Detail, Instance, Metric, View};
+use vktess::{Cull, DepthPyramid, Detail, Instance, InstanceBuffer, Metric, View};
 
 use crate::arguments::{affine, choice, given, growable, level, read, read_each};
 use crate::enums::{VktessCull, VktessMetric};
@@ -39,6 +40,11 @@ pub struct VktessDetail {
     pub view_count: usize,
     /// Vertices are made in floats, relative to this x, y and z of the world. Null is the first view's position.
     pub origin: *const f64,
+    /// May be null. A 2D view of the depth of your occluders as the first view sees them, with its mip levels, each texel
+    /// holding the farthest depth in its part of the view. What lies wholly behind it is culled.
+    pub depth_pyramid: vk::ImageView,
+    /// Of all its levels, while the frame runs.
+    pub depth_pyramid_layout: vk::ImageLayout,
     pub metric: MaybeUninit<VktessMetric>,
     /// 0 is the metric's default, which for the pixel error is half a pixel.
     pub tolerance: f32,
@@ -61,6 +67,12 @@ pub struct VktessInstance {
     pub transform: [f64; 16],
     /// The same a frame ago, for a model with the option `motion`. Null is `transform`.
     pub previous_transform: *const f64,
+    /// May be null. A storage buffer that makes this stand for all the instances that your own culling lists in it, which
+    /// `transform` then places in the world. It has room for the model's `max_instances`, and the model has no other
+    /// `VktessInstance` in that frame.
+    pub list: vk::Buffer,
+    /// Of the list's `VktessListHeader`, which its `VktessListed` follow. A multiple of 4.
+    pub list_offset: vk::DeviceSize,
     /// Multiplies the frame's tolerance: 2 is coarser. 0 is 1.
     pub tolerance_scale: f32,
     /// For `vktess_user_data()` in a fragment shader.
@@ -68,6 +80,28 @@ pub struct VktessInstance {
 }
 
 growable!(VktessInstance, first_ended_with: user_data);
+
+/// What a list of instances starts with, in your buffer.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct VktessListHeader {
+    pub count: u32,
+    pub unused: [u32; 3],
+}
+
+/// One instance in a list. For a model with the option `motion`, three more rows follow each: its previous transform.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct VktessListed {
+    /// Of an affine transform.
+    pub rows: [[f32; 4]; 3],
+    /// Below `max_instances`, used once, and the same from frame to frame.
+    pub number: u32,
+    pub user_data: u32,
+    /// Above zero.
+    pub tolerance_scale: f32,
+    pub unused: u32,
+}
 
 impl VktessView {
     pub(crate) fn convert(self) -> Result<View> {
@@ -93,6 +127,7 @@ pub(crate) unsafe fn read_detail(pointer: *const VktessDetail) -> Result<Detail>
         detail.tolerance = given(desc.tolerance);
         detail.max_level = level(desc.max_segments, detail.max_level, "max_segments")?;
         detail.cull = choice(desc.cull, Cull::ALL, "cull")?;
+        detail.depth_pyramid = given(desc.depth_pyramid).map(|view| DepthPyramid::new(view, desc.depth_pyramid_layout));
         detail.splats = desc.splats;
         Ok(detail)
     }
@@ -107,6 +142,7 @@ impl VktessInstance {
         let previous = unsafe { self.previous_transform.cast::<[f64; 16]>().as_ref() };
         instance.previous_transform = previous.map(|columns| affine(columns, "previous_transform")).transpose()?;
         instance.tolerance_scale = given(self.tolerance_scale).unwrap_or(1.0);
+        instance.buffer = given(self.list).map(|buffer| InstanceBuffer::new(buffer, self.list_offset));
         instance.user_data = self.user_data;
         Ok(instance)
     }

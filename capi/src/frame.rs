@@ -2,8 +2,8 @@
 
 use std::mem::MaybeUninit;
 
-use vktess::SharedFrame;
 use vktess::ash::vk;
+use vktess::{PassAccess, SharedFrame};
 
 use crate::arguments::{array, growable, not_null, output, read, read_each, write};
 use crate::detail::{VktessDetail, VktessInstance, VktessView, read_detail};
@@ -45,6 +45,33 @@ pub struct VktessTriangleBuffers {
 }
 
 growable!(VktessTriangleBuffers, first_ended_with: max_triangles);
+
+/// What a call reads and writes, with all of a renderer's memory taken as one resource.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct VktessAccess {
+    pub stages: vk::PipelineStageFlags,
+    pub reads: vk::AccessFlags,
+    pub writes: vk::AccessFlags,
+}
+
+impl From<PassAccess> for VktessAccess {
+    fn from(access: PassAccess) -> Self {
+        Self { stages: access.stages, reads: access.reads, writes: access.writes }
+    }
+}
+
+/// Of `vktess_tessellate`. It also reads your points, lists and depth pyramid, and writes the triangle buffers.
+#[unsafe(no_mangle)]
+pub extern "C" fn vktess_tessellate_access() -> VktessAccess {
+    PassAccess::TESSELLATE.into()
+}
+
+/// Of a frame's draws, besides your attachments.
+#[unsafe(no_mangle)]
+pub extern "C" fn vktess_draw_access() -> VktessAccess {
+    PassAccess::DRAW.into()
+}
 
 /// Starts a frame: records the passes that cull, rate and tessellate the instances, outside a render pass. All frames
 /// must run in order on one queue, and the one `frames_in_flight` before this must be done. A frame that is refused
@@ -91,9 +118,9 @@ pub unsafe extern "C" fn vktess_discard_frame(renderer: VktessRenderer) -> Vktes
 }
 
 /// Draws all instances, inside a render pass that suits `pipeline`, with a viewport, a scissor and your own descriptor
-/// sets bound. It must run on the queue that tessellates: after its frame, and before the next.
+/// sets bound. It must run after its frame, and before the next.
 ///
-/// It leaves another graphics pipeline bound, and other vertex and index buffers, set 0 and push constants.
+/// It leaves another graphics pipeline bound, and other vertex and index buffers, set 0, and push constants below 96.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vktess_frame_draw(
     frame: VktessFrame,

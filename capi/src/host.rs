@@ -68,6 +68,9 @@ pub struct VktessRendererDesc {
     pub features: *const vk::PhysicalDeviceFeatures,
     /// May be null.
     pub pipeline_cache: vk::PipelineCache,
+    /// The family of a compute queue, if you record `vktess_tessellate` for one, and otherwise null. Your semaphores must
+    /// then order the frames and their draws.
+    pub compute_family: *const u32,
     /// Give both, or neither for an allocator of vktess's own. Any thread that uses the renderer may call them. They must
     /// neither throw nor call vktess.
     pub allocate_memory: VktessAllocateCallback,
@@ -84,11 +87,14 @@ pub struct VktessRendererDesc {
     pub debug_utils: bool,
     /// The device has Vulkan 1.2, and `VK_EXT_mesh_shader` enabled with its feature `meshShader`.
     pub mesh_shader: bool,
-    /// Times each pass, for `vktess_pass_time`. Leave it off to draw inside a multiview render pass.
+    /// Times each pass, for `vktess_pass_time`.
     pub timestamps: bool,
+    /// For a render graph: `vktess_tessellate` does not order itself against the commands before and after it, and you
+    /// place global memory barriers by `vktess_tessellate_access` and `vktess_draw_access`.
+    pub no_outer_barriers: bool,
 }
 
-growable!(VktessRendererDesc, first_ended_with: timestamps);
+growable!(VktessRendererDesc, first_ended_with: no_outer_barriers);
 
 struct Callbacks {
     allocate: unsafe extern "C" fn(*mut c_void, *const VktessMemoryRequest, *mut VktessMemoryBlock) -> vk::Result,
@@ -161,6 +167,8 @@ impl VktessRendererDesc {
         };
         // SAFETY: by the caller's promise.
         host.features = unsafe { self.features.as_ref() }.copied().unwrap_or_default();
+        // SAFETY: by the caller's promise.
+        host.compute_family = unsafe { self.compute_family.as_ref() }.copied();
         host.debug_utils = self.debug_utils;
         host.mesh_shader = self.mesh_shader;
         host.pipeline_cache = self.pipeline_cache;
@@ -179,6 +187,7 @@ impl VktessRendererDesc {
         let mut config = Config::default();
         config.frames_in_flight = given(self.frames_in_flight).unwrap_or(config.frames_in_flight);
         config.timestamps = self.timestamps;
+        config.outer_barriers = !self.no_outer_barriers;
         config.budget = given(self.budget);
         config
     }

@@ -29,9 +29,15 @@ pub struct VktessPipelineDesc {
     /// Of your own descriptor sets, which are numbered from 1.
     pub set_layouts: *const vk::DescriptorSetLayout,
     pub set_layout_count: usize,
+    /// One for each colour attachment, or null to overwrite them all. Blend constants are dynamic, and are yours to set.
+    pub blend: *const vk::PipelineColorBlendAttachmentState,
+    /// Two: for front faces, and for back faces. With null the stencil is neither tested nor written.
+    pub stencil: *const vk::StencilOpState,
     /// It must outlive the renderer's use of the pipeline. Null is dynamic rendering.
     pub render_pass: vk::RenderPass,
     pub subpass: u32,
+    /// Of a multiview pass, or 0. Each view is drawn from the one of that index in `VktessDetail.views`.
+    pub view_mask: u32,
     pub depth_format: vk::Format,
     pub stencil_format: vk::Format,
     /// 0 is one sample.
@@ -45,6 +51,8 @@ pub struct VktessPipelineDesc {
     pub depth_bias_slope: f32,
     /// It writes linear RGB, except to 8-bit `UNORM` formats, which get sRGB.
     pub shading: MaybeUninit<VktessShading>,
+    /// For what is transparent, or after a pass of depth alone.
+    pub no_depth_write: bool,
     /// Draws the edges of the triangles on top. It needs `fillModeNonSolid`.
     pub wireframe: bool,
 }
@@ -61,6 +69,8 @@ impl VktessPipelineDesc {
         // SAFETY: by the caller's promise.
         unsafe {
             desc.set_layouts = array(self.set_layouts, self.set_layout_count, "set_layouts")?.to_vec();
+            desc.blend = array(self.blend, if self.blend.is_null() { 0 } else { colors.len() }, "blend")?.to_vec();
+            desc.stencil = self.stencil.cast::<[vk::StencilOpState; 2]>().as_ref().copied();
             if !self.fragment_code.is_null() || self.fragment_code_size > 0 {
                 desc.fragment =
                     Fragment::Custom(spirv(self.fragment_code, self.fragment_code_size, "fragment_code")?.to_vec());
@@ -75,6 +85,8 @@ impl VktessPipelineDesc {
         desc.front_face = self.front_face;
         desc.cull_mode = self.cull_mode;
         desc.depth_bias = given([self.depth_bias_constant, self.depth_bias_slope]);
+        desc.view_mask = self.view_mask;
+        desc.depth_write = !self.no_depth_write;
         desc.wireframe = self.wireframe;
         Ok(desc)
     }
@@ -98,7 +110,8 @@ pub unsafe extern "C" fn vktess_pipeline_get(
     })
 }
 
-/// For binding your own descriptor sets before a draw.
+/// For binding your own descriptor sets before a draw, and for your push constants: bytes 96 to 128, for
+/// `VK_SHADER_STAGE_ALL`.
 #[unsafe(no_mangle)]
 pub extern "C" fn vktess_pipeline_layout(
     pipeline: VktessPipeline,

@@ -197,3 +197,49 @@ fn a_custom_surface_ends_in_the_triangle_buffers() {
         ok(vktess_renderer_destroy(renderer));
     });
 }
+
+#[test]
+fn a_listed_instance_is_blended_within_a_render_graph() {
+    with_stage(|stage| unsafe {
+        let desc = VktessRendererDesc { no_outer_barriers: true, ..stage.renderer_desc() };
+        let renderer = made(|out| vktess_renderer_create(&desc, out));
+        let model = made(|out| vktess_model_add(renderer, c_geometry(&cube_desc(&cube(0.0))), null(), out));
+        let header = VktessListHeader { count: 1, unused: [0; 3] };
+        let rows = [[0.5, 0.0, 0.0, 1.0], [0.0, 0.5, 0.0, 0.0], [0.0, 0.0, 0.5, 0.0]];
+        let listed = VktessListed { rows, number: 0, user_data: 0, tolerance_scale: 1.0, unused: 0 };
+        let header: [u32; 4] = std::mem::transmute(header);
+        let listed: [u32; 16] = std::mem::transmute(listed);
+        let words = [&[0; 2][..], &header, &listed].concat();
+        let list = stage.gpu.buffer(&words, vk::BufferUsageFlags::STORAGE_BUFFER).unwrap().handle;
+        let instance = VktessInstance { list, list_offset: 8, ..c_instance(model, DAffine3::IDENTITY) };
+
+        // The outside and the inside each add a quarter to alpha.
+        let quarter = glsl("quarter.frag", "layout(location = 0) out vec4 color; void main() { color = vec4(0.25); }");
+        let blend = vk::PipelineColorBlendAttachmentState::default()
+            .blend_enable(true)
+            .src_alpha_blend_factor(vk::BlendFactor::ONE)
+            .dst_alpha_blend_factor(vk::BlendFactor::ONE)
+            .color_write_mask(vk::ColorComponentFlags::A);
+        let mut targets = VktessPipelineDesc { blend: &blend, no_depth_write: true, ..c_targets() };
+        targets.fragment_code = quarter.as_ptr();
+        targets.fragment_code_size = 4 * quarter.len();
+        let glass = made(|out| vktess_pipeline_get(renderer, &targets, out));
+
+        let view = c_camera();
+        let device = &stage.gpu.device;
+        let tessellate = |commands| {
+            let frame = made(|out| vktess_tessellate(renderer, commands, &c_detail(&view), &instance, 1, out));
+            let [from, to] = [vktess_tessellate_access(), vktess_draw_access()];
+            let barrier = vk::MemoryBarrier::default().src_access_mask(from.writes).dst_access_mask(to.reads);
+            device.cmd_pipeline_barrier(commands, from.stages, to.stages, Default::default(), &[barrier], &[], &[]);
+            frame
+        };
+        let picture = stage.picture(tessellate, |commands, frame| ok(vktess_frame_draw(frame, commands, glass, &view)));
+        assert!(covered(&picture) > 2000);
+        for (index, texel) in picture.iter().enumerate().filter(|(_, texel)| texel[3] > 0) {
+            assert!(index as u32 % SIZE[0] > SIZE[0] / 2, "the list moves it to the right");
+            assert!(texel[3] >= 127, "{texel:?}");
+        }
+        ok(vktess_renderer_destroy(renderer));
+    });
+}
