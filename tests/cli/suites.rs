@@ -133,13 +133,14 @@ fn a_scene_that_cannot_be_drawn_fails_alone() {
 
 #[test]
 fn the_report_replaces_no_input() {
-    let desk = Desk::without_a_device();
+    let desk = Desk::new();
     desk.write("s.toml", suite("model = 'a.obj'"));
-    desk.write("a.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n");
+    desk.write("a.obj", "mtllib a.mtl\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n");
+    desk.write("a.mtl", "newmtl a");
     desk.write("s.references/a.png", "a reference");
-    for input in ["./s.toml", "a.obj", "s.references/a.png"] {
+    for input in ["./s.toml", "a.obj", "s.references/a.png", "a.mtl"] {
         let before = desk.read(input);
-        desk.run(&format!("check s.toml --junit {input}")).fails(2, &["one of the inputs"]);
+        desk.draw(&format!("check s.toml --junit {input}")).fails(2, &["one of the inputs"]);
         assert_eq!(desk.read(input), before);
     }
 }

@@ -258,6 +258,7 @@ impl Options {
     }
 
     /// The model with its texture, its displacement and its copies. Its warnings are printed.
+    #[cfg(feature = "viewer")]
     pub fn scene(&self) -> anyhow::Result<Scene> {
         self.scene_noting(&Inputs::default())
     }

@@ -11,6 +11,7 @@ use super::compare::{Comparison, Shot};
 use super::folders::Folders;
 use super::local;
 use super::suite::{Case, Version};
+use crate::inputs::Inputs;
 use crate::options::Options;
 use crate::render;
 
@@ -41,10 +42,11 @@ pub fn judge(
     context: &Context,
     case: &Case,
     folders: &Folders,
+    inputs: &Inputs,
     update: bool,
     verdict: &mut Verdict,
 ) -> anyhow::Result<()> {
-    let rendering = render(context, &case.settings.options)?;
+    let rendering = render(context, &case.settings.options, inputs)?;
     judge_the_frame(case, &rendering, verdict);
     let actual = &rendering.shot;
     if update && !verdict.failed() {
@@ -134,8 +136,8 @@ fn judge_the_picture(
 }
 
 /// The picture that `vktess render` gives, with the coverage of the same triangles.
-fn render(context: &Context, options: &Options) -> anyhow::Result<Rendering> {
-    let scene = options.scene()?;
+fn render(context: &Context, options: &Options, inputs: &Inputs) -> anyhow::Result<Rendering> {
+    let scene = options.scene_noting(inputs)?;
     let detail = options.detail(&scene, Cull::Frustum)?;
     let mut look = options.look(render::SAMPLES);
     let smoothed = look.samples > 1 && look.shading != Shading::Mask;

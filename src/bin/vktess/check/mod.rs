@@ -114,7 +114,7 @@ pub fn run(arguments: &Arguments) -> anyhow::Result<()> {
     let mut verdicts = Vec::new();
     for case in &cases {
         let (start, mut verdict) = (Instant::now(), Verdict { name: case.name.clone(), ..Verdict::default() });
-        if let Err(error) = judge(&context, case, &folders, arguments.update, &mut verdict) {
+        if let Err(error) = judge(&context, case, &folders, &inputs, arguments.update, &mut verdict) {
             verdict.fault(error);
         }
         verdict.seconds = start.elapsed().as_secs_f64();
@@ -132,6 +132,8 @@ pub fn run(arguments: &Arguments) -> anyhow::Result<()> {
 
     let (title, failed) = (path.display().to_string(), verdicts.iter().filter(|verdict| verdict.failed()).count());
     if let Some(junit) = &arguments.junit {
+        // By now the models have named their own files.
+        inputs.protect_from(&[junit])?;
         vktess::formats::write_whole(junit, |out| reports::junit(out, &title, &device, &verdicts))?;
     }
     if failed > 0 {
