@@ -20,11 +20,6 @@ pub(crate) struct Shader {
 impl Shader {
     pub fn code(self, surface: SurfaceKind) -> Vec<u32> {
         let surface = if self.per_surface { surface.name() } else { "" };
-        // While you work on shaders, the build script's output can be used without building the crate again.
-        if let Some(folder) = std::env::var_os("VKTESS_SPIRV").filter(|_| cfg!(debug_assertions)) {
-            let file = std::path::Path::new(&folder).join(format!("{}.{surface}.spv", self.path.replace('/', ".")));
-            return bytemuck::pod_collect_to_vec(&std::fs::read(file).expect("VKTESS_SPIRV names a folder of modules"));
-        }
         let found = ALL.iter().find(|module| module.0 == self.path && module.1 == surface);
         let bytes = found.unwrap_or_else(|| panic!("the build made no shader {} for {surface}", self.path)).2;
         bytes.as_chunks().0.iter().map(|&word| u32::from_le_bytes(word)).collect()
