@@ -6,6 +6,8 @@ tools=$(dirname "${BASH_SOURCE[0]}")
 "$tools/setup.sh" test
 source "$tools/environment.sh"
 vktess_use_recent_driver
+# The tests' time goes into compiling shaders, and without LLVM's optimiser lavapipe takes two fifths less for that.
+export GALLIVM_PERF=${GALLIVM_PERF-nopt}
 
 cd "$vktess_root"
 cargo test --locked --no-fail-fast "$@"

@@ -26,15 +26,13 @@ impl Pool {
     /// Shaders read it as texels, and if it is `written` they store to it too. The one pool that is not written,
     /// the geometry, is read as storage where texel buffers are small.
     pub fn new(gpu: &Gpu, name: &'static str, written: bool) -> Self {
-        let mut usage = vk::BufferUsageFlags::UNIFORM_TEXEL_BUFFER;
+        let usage = vk::BufferUsageFlags::UNIFORM_TEXEL_BUFFER | vk::BufferUsageFlags::STORAGE_BUFFER;
         // Shaders index texels with a signed integer.
         let mut limit = gpu.limits().max_texel_buffer_elements.min(i32::MAX as u32);
         if written {
-            usage |= vk::BufferUsageFlags::STORAGE_BUFFER;
             limit = limit.min(gpu.limits().max_storage_buffer_range / TEXEL_BYTES as u32);
         }
         if !written && gpu.has_small_texel_buffers() {
-            usage |= vk::BufferUsageFlags::STORAGE_BUFFER;
             limit = gpu.limits().max_storage_buffer_range / TEXEL_BYTES as u32;
         }
         // A buffer is padded, and its view with it.

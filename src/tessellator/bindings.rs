@@ -163,8 +163,10 @@ impl BindingSet {
                 Descriptor::Texels(**buffer.view.as_ref().expect("a buffer has the usage that its binding needs"))
             }
             Kind::UNIFORM_BUFFER => Descriptor::Uniform(whole(binding)),
-            _ if binding == BINDING_GEOMETRY_STORAGE && kernels.gpu.has_small_texel_buffers() => {
-                Descriptor::Storage(whole(BINDING_GEOMETRY))
+            // Where shaders read the geometry as texels, it may be larger than a storage buffer can be.
+            _ if binding == BINDING_GEOMETRY_STORAGE => {
+                let most = u64::from(kernels.gpu.limits().max_storage_buffer_range);
+                Descriptor::Storage(whole(BINDING_GEOMETRY).range(buffer_at(BINDING_GEOMETRY).size.min(most)))
             }
             Kind::STORAGE_BUFFER => Descriptor::Storage(whole(binding)),
             _ => Descriptor::Sampled(vk::DescriptorImageInfo {

@@ -19,7 +19,8 @@ const VOTE_SLOTS_PER_KEY: u64 = 4;
 pub(in crate::tessellator) struct Keys;
 
 /// Where the error is bounded, a key's grid is as fine as its worst part needs, and on a rough map large keys then cost as
-/// much in triangles as they save in rating. The levels are the quickest on lavapipe, or within a fifth of it.
+/// much in triangles as they save in rating. On lavapipe, 1 is within a tenth of the quickest level on a terrain, and 4
+/// within a fifth for `screen-length`. 3 lies between them, and has not been timed.
 fn key_level(recipe: &Recipe, metric: Metric) -> u32 {
     match recipe.key_level {
         AUTO_KEY_LEVEL if !metric.bounds_the_error() => 4,
