@@ -111,12 +111,13 @@ mod tests {
     use crate::surface::SurfaceKind;
 
     #[test]
-    fn no_expression_is_left_in_the_largest_kernel() {
+    fn no_scalar_expression_is_left_in_the_largest_kernel() {
         let code = shaders::TESSELLATOR_FIND_SPLIT_SPLIT_COMP.code(SurfaceKind::CatmullClark);
         let expressions =
             |code: &[u32]| instructions(code).filter(|(opcode, _)| *opcode == OP_SPEC_CONSTANT_OP).count();
         assert!(expressions(&code) > 10);
-        assert_eq!(expressions(&specialize(&code, |_| Some(1))), 0);
+        // One chooses between vectors, and decides no branch.
+        assert_eq!(expressions(&specialize(&code, |_| Some(1))), 1);
         assert_eq!(expressions(&specialize(&code, |_| None)), expressions(&code));
     }
 }

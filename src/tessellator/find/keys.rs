@@ -20,12 +20,11 @@ pub(in crate::tessellator) struct Keys;
 
 /// Where the error is bounded, a key's grid is as fine as its worst part needs, and on a rough map large keys then cost as
 /// much in triangles as they save in rating. On lavapipe, 1 is within a tenth of the quickest level on a terrain, and 4
-/// within a fifth for `screen-length`. 3 lies between them, and has not been timed.
+/// within a fifth for `screen-length`.
 fn key_level(recipe: &Recipe, metric: Metric) -> u32 {
     match recipe.key_level {
         AUTO_KEY_LEVEL if !metric.bounds_the_error() => 4,
-        AUTO_KEY_LEVEL if recipe.displaced => 1,
-        AUTO_KEY_LEVEL => 3,
+        AUTO_KEY_LEVEL => 1,
         chosen => chosen,
     }
 }

@@ -101,7 +101,8 @@ fn only_one_match_names_the_tessellators() {
         text.replace("Tessellator::ALL", "").replace("Tessellator::WITH_EXTENSIONS", "").contains("Tessellator::")
     };
     let naming = |(path, text): &(String, String)| {
-        !path.starts_with("bin/") && !path.contains("test") && (names_one(text) || text.contains("TESSELLATOR_AUTO"))
+        let is_test = path.contains("test") || path.starts_with("headless/search/");
+        !path.starts_with("bin/") && !is_test && (names_one(text) || text.contains("TESSELLATOR_AUTO"))
     };
     let mut files: Vec<_> =
         ["src", "shaders"].into_iter().flat_map(sources).filter(naming).map(|(path, _)| path).collect();

@@ -61,7 +61,8 @@ fn a_border_of_materials_is_a_step_whose_wall_faces_outwards() {
     let mut offscreen = device.load(lifted(&cage, |face| face % 2 == 1), SurfaceKind::Flat, Tessellator::Auto);
     let (mesh, _) = offscreen.export(&Shot::new([-2.0, 1.0, 3.0], DVec3::ZERO, 128).whole()).unwrap();
     assert_sealed(&mesh, &cage, "step");
-    assert_eq!(mesh.triangles.len(), 2 * (4 + 2));
+    // A key for each side of the four faces, and two triangles for each of the two walls.
+    assert_eq!(mesh.triangles.len(), 4 * 4 + 2 * 2);
     for ([a, b, c], vertices) in triangles(&mesh).zip(&mesh.triangles) {
         let middle = centre([a, b, c]);
         let outwards = if middle.x == 0.0 { DVec3::NEG_X } else { DVec3::Y };
