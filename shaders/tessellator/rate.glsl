@@ -265,10 +265,14 @@ Tile resume_tile() {
     return unpack_tile(PackedTile(waiting_tile[0][gl_LocalInvocationIndex], waiting_tile[1][gl_LocalInvocationIndex]));
 }
 
-void find_middles(inout Tile tile, inout Patch record) {
+void suspend_tile(Tile tile) {
     PackedTile words = pack_tile(tile);
     waiting_tile[0][gl_LocalInvocationIndex] = words.corners;
     waiting_tile[1][gl_LocalInvocationIndex] = words.rest;
+}
+
+void find_middles(inout Tile tile, inout Patch record) {
+    suspend_tile(tile);
     uint count = has_jump(record) ? BEYOND + corner_count(tile) : BEYOND;
     for (uint i = 0; i < count; ++i) {
         Tile own = resume_tile();

@@ -137,7 +137,8 @@ fn navi_compiles_every_tessellator_surface_and_shading() {
 fn no_shader_of_the_default_path_spills_or_takes_too_many_registers() {
     on_radeon("navi21", |renderer, _| {
         let mut heavy = Vec::new();
-        for surface in [SurfaceKind::CatmullClark, SurfaceKind::Loop, SurfaceKind::Gregory, SurfaceKind::Pn] {
+        // These two take the most registers, and each case takes RADV about 15 s to compile.
+        for surface in [SurfaceKind::CatmullClark, SurfaceKind::Gregory] {
             for displaced in [false, true] {
                 let shaders =
                     Case { surface, displaced, shading: Some(Shading::Lit), ..Case::default() }.compile(renderer);

@@ -36,7 +36,8 @@ fn a_frame_only_records() {
             let moved: Vec<_> = mesh.positions().iter().map(|point| point * f64::from(step)).collect();
             engine.renderer.set_points(model, &moved)?;
             engine.draw(&drawing, &Detail::new(view_from(DVec3::splat(9.0 / f64::from(step)))), &alone(model))?;
-            assert_eq!(spy::calls(), ["cmd_draw_indexed_indirect"]);
+            let besides_dispatches: Vec<_> = spy::calls().into_iter().filter(|call| *call != "cmd_dispatch").collect();
+            assert_eq!(besides_dispatches, ["cmd_draw_indexed_indirect"]);
             assert_eq!(allocations(engine), before);
         }
         assert!(engine.renderer.statistics().is_some_and(|late| late.triangles > 0));

@@ -121,7 +121,8 @@ fn a_displacement_that_reaches_through_the_wall_is_not_culled() {
             displacement.scale = Some(height);
             displacement.mid = 0.0;
             mesh.materials_mut()[0].displacement = Some(displacement);
-            let model = engine.upload(&Surface::new(&mesh, SurfaceKind::Flat)?, &options(Tessellator::Auto, 1))?;
+            // `Auto` would refine its keys from one picture to the next.
+            let model = engine.upload(&Surface::new(&mesh, SurfaceKind::Flat)?, &options(Tessellator::Instanced, 1))?;
             let scene = [walls[0], alone(model)[0]];
             let expected = engine.picture(&lit(&view), &plain, &scene)?;
             assert_eq!(expected != walls_alone, pierces);

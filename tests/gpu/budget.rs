@@ -33,7 +33,8 @@ mod a_budget_is_kept_from_the_first_frame_that_exceeds_it {
 #[test]
 fn a_rough_surface_gets_the_room_that_it_needs_and_little_more() {
     let (device, rock) = (Device::new(), Mesh::sample("rock").unwrap());
-    for (tessellator, pixels, most_bytes) in [(Tessellator::Auto, 240, 100), (Tessellator::Recursive, 120, 400)] {
+    // With kept triangles, `mesh` fills the buffers of the grids, which `auto` has only where nothing is displaced.
+    for (tessellator, pixels, most_bytes) in [(Tessellator::Mesh, 240, 100), (Tessellator::Recursive, 120, 400)] {
         let mut offscreen = device.load(rock.clone(), SurfaceKind::Flat, tessellator);
         let found = offscreen.settle(&Shot::new([1.6, 1.2, 2.6], DVec3::ZERO, pixels).whole()).unwrap();
         assert!(!found.capped && found.gpu_bytes < most_bytes * found.triangles, "{tessellator}: {found:?}");

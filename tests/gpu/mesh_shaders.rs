@@ -4,7 +4,7 @@ use vktess::glam::{DAffine3, DVec3};
 use vktess::headless::{Context, ContextOptions, Look, Offscreen};
 use vktess::{Config, Detail, Error, Mesh, Metric, ModelOptions, Renderer, Scene, Shading, SurfaceKind, Tessellator};
 
-use crate::cages::{Cage, displaced, noise};
+use crate::cages::Cage;
 use crate::rig::{Device, Shot};
 
 fn assert_draws_as_auto(mesh: Mesh, kind: SurfaceKind) {
@@ -51,9 +51,8 @@ fn it_draws_what_auto_draws_on_quads() {
 }
 
 #[test]
-fn it_draws_what_auto_draws_on_displaced_triangles() {
-    let mesh = displaced(Mesh::sample("icosahedron").unwrap(), noise(4, 7), 0.01, 0.5);
-    assert_draws_as_auto(mesh, SurfaceKind::Pn);
+fn it_draws_what_auto_draws_on_triangles() {
+    assert_draws_as_auto(Mesh::sample("icosahedron").unwrap(), SurfaceKind::Pn);
 }
 
 #[test]

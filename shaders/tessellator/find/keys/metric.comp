@@ -15,11 +15,17 @@ uint first_sibling(uint index, Key key) {
 }
 
 // Rates only the inside, and leaves the sides to the votes. `measure` is what the key remembers.
-void rate_on_relief(inout Tile tile, Patch record, Policy policy, inout uint measure) {
+void rate_on_relief(inout Tile tile, inout Patch record, Policy policy, inout uint measure) {
     // A wall wants nothing for itself.
     if (is_wall(record)) tile.inside = vec2(LEAST_RATE);
     if (is_wall(record) || has(tile, TILE_CULLED)) return;
-    Region region = tile_region(tile, record, false, make_vertex(record, tile_centre(tile), SHARED_VERTEX).position);
+    // The evaluation needs most of the registers, so what is needed after it is loaded again.
+    suspend_tile(tile);
+    vec3 centre = make_vertex(record, tile_centre(tile), SHARED_VERTEX).position;
+    memoryBarrierShared();
+    tile = resume_tile();
+    record = select_item(tile.item);
+    Region region = tile_region(tile, record, false, centre);
     if (is_culled(record, region.sphere, region.relief)) {
         tile.flags |= TILE_CULLED;
         return;
