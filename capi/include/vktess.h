@@ -215,6 +215,13 @@ typedef enum {
 // Gets one line of UTF-8, on the thread of the call that found something amiss and went on. It must not call vktess.
 typedef void (*VktessWarningCallback)(void *user_data, const char *message);
 
+// What a call reads and writes, with all of a renderer's memory taken as one resource.
+typedef struct {
+    VkPipelineStageFlags stages;
+    VkAccessFlags reads;
+    VkAccessFlags writes;
+} VktessAccess;
+
 // Tessellates and draws on your device.
 typedef struct {
     uint64_t id;
@@ -242,6 +249,11 @@ typedef struct {
     size_t view_count;
     // Vertices are made in floats, relative to this x, y and z of the world. Null is the first view's position.
     const double *origin;
+    // May be null. A 2D view of the depth of your occluders as the first view sees them, with its mip levels, each texel
+    // holding the farthest depth in its part of the view. What lies wholly behind it is culled.
+    VkImageView depth_pyramid;
+    // Of all its levels, while the frame runs.
+    VkImageLayout depth_pyramid_layout;
     VktessMetric metric;
     // 0 is the metric's default, which for the pixel error is half a pixel.
     float tolerance;
@@ -265,6 +277,12 @@ typedef struct {
     double transform[16];
     // The same a frame ago, for a model with the option `motion`. Null is `transform`.
     const double *previous_transform;
+    // May be null. A storage buffer that makes this stand for all the instances that your own culling lists in it, which
+    // `transform` then places in the world. It has room for the model's `max_instances`, and the model has no other
+    // `VktessInstance` in that frame.
+    VkBuffer list;
+    // Of the list's `VktessListHeader`, which its `VktessListed` follow. A multiple of 4.
+    VkDeviceSize list_offset;
     // Multiplies the frame's tolerance: 2 is coarser. 0 is 1.
     float tolerance_scale;
     // For `vktess_user_data()` in a fragment shader.
@@ -447,7 +465,7 @@ typedef struct {
     uint32_t budget;
     // The most instances in a frame. 0 is 1.
     uint32_t max_instances;
-    // For bisection: a key splits when it wants more segments a side than this power of two. At most 64; 0 chooses.
+    // For bisection: a key splits when it wants more segments a side than this power of two. At most 64; 0 is 2.
     uint32_t key_segments;
     // Multiplies the frame's tolerance: 2 is coarser. 0 is 1.
     float tolerance_scale;
@@ -480,9 +498,15 @@ typedef struct {
     // Of your own descriptor sets, which are numbered from 1.
     const VkDescriptorSetLayout *set_layouts;
     size_t set_layout_count;
+    // One for each colour attachment, or null to overwrite them all. Blend constants are dynamic, and are yours to set.
+    const VkPipelineColorBlendAttachmentState *blend;
+    // Two: for front faces, and for back faces. With null the stencil is neither tested nor written.
+    const VkStencilOpState *stencil;
     // It must outlive the renderer's use of the pipeline. Null is dynamic rendering.
     VkRenderPass render_pass;
     uint32_t subpass;
+    // Of a multiview pass, or 0. Each view is drawn from the one of that index in `VktessDetail.views`.
+    uint32_t view_mask;
     VkFormat depth_format;
     VkFormat stencil_format;
     // 0 is one sample.
@@ -496,6 +520,8 @@ typedef struct {
     float depth_bias_slope;
     // It writes linear RGB, except to 8-bit `UNORM` formats, which get sRGB.
     VktessShading shading;
+    // For what is transparent, or after a pass of depth alone.
+    bool no_depth_write;
     // Draws the edges of the triangles on top. It needs `fillModeNonSolid`.
     bool wireframe;
 } VktessPipelineDesc;
@@ -543,6 +569,9 @@ typedef struct {
     const VkPhysicalDeviceFeatures *features;
     // May be null.
     VkPipelineCache pipeline_cache;
+    // The family of a compute queue, if you record `vktess_tessellate` for one, and otherwise null. Your semaphores must
+    // then order the frames and their draws.
+    const uint32_t *compute_family;
     // Give both, or neither for an allocator of vktess's own. Any thread that uses the renderer may call them. They must
     // neither throw nor call vktess.
     VktessAllocateCallback allocate_memory;
@@ -559,8 +588,11 @@ typedef struct {
     bool debug_utils;
     // The device has Vulkan 1.2, and `VK_EXT_mesh_shader` enabled with its feature `meshShader`.
     bool mesh_shader;
-    // Times each pass, for `vktess_pass_time`. Leave it off to draw inside a multiview render pass.
+    // Times each pass, for `vktess_pass_time`.
     bool timestamps;
+    // For a render graph: `vktess_tessellate` does not order itself against the commands before and after it, and you
+    // place global memory barriers by `vktess_tessellate_access` and `vktess_draw_access`.
+    bool no_outer_barriers;
 } VktessRendererDesc;
 
 // What one frame cost, and whether it got what it asked for.
@@ -608,6 +640,24 @@ typedef struct {
     double milliseconds;
 } VktessPassTime;
 
+// What a list of instances starts with, in your buffer.
+typedef struct {
+    uint32_t count;
+    uint32_t unused[3];
+} VktessListHeader;
+
+// One instance in a list. For a model with the option `motion`, three more rows follow each: its previous transform.
+typedef struct {
+    // Of an affine transform.
+    float rows[3][4];
+    // Below `max_instances`, used once, and the same from frame to frame.
+    uint32_t number;
+    uint32_t user_data;
+    // Above zero.
+    float tolerance_scale;
+    uint32_t unused;
+} VktessListed;
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
@@ -617,6 +667,12 @@ const char *vktess_last_error(void);
 
 // Sends all warnings of the process to `callback`, one at a time. With null, as at the start, they are dropped.
 void vktess_set_warning_callback(VktessWarningCallback callback, void *user_data);
+
+// Of `vktess_tessellate`. It also reads your points, lists and depth pyramid, and writes the triangle buffers.
+VktessAccess vktess_tessellate_access(void);
+
+// Of a frame's draws, besides your attachments.
+VktessAccess vktess_draw_access(void);
 
 // Starts a frame: records the passes that cull, rate and tessellate the instances, outside a render pass. All frames
 // must run in order on one queue, and the one `frames_in_flight` before this must be done. A frame that is refused
@@ -635,9 +691,9 @@ VktessResult vktess_tessellate(VktessRenderer renderer,
 VktessResult vktess_discard_frame(VktessRenderer renderer);
 
 // Draws all instances, inside a render pass that suits `pipeline`, with a viewport, a scissor and your own descriptor
-// sets bound. It must run on the queue that tessellates: after its frame, and before the next.
+// sets bound. It must run after its frame, and before the next.
 //
-// It leaves another graphics pipeline bound, and other vertex and index buffers, set 0 and push constants.
+// It leaves another graphics pipeline bound, and other vertex and index buffers, set 0, and push constants below 96.
 VktessResult vktess_frame_draw(VktessFrame frame,
                                VkCommandBuffer command_buffer,
                                VktessPipeline pipeline,
@@ -741,7 +797,8 @@ VktessResult vktess_model_set_parameters(VktessRenderer renderer,
 // The same description gives the same handle. Nothing is compiled until a draw or a warm-up needs it.
 VktessResult vktess_pipeline_get(VktessRenderer renderer, const VktessPipelineDesc *desc, VktessPipeline *pipeline);
 
-// For binding your own descriptor sets before a draw.
+// For binding your own descriptor sets before a draw, and for your push constants: bytes 96 to 128, for
+// `VK_SHADER_STAGE_ALL`.
 VktessResult vktess_pipeline_layout(VktessPipeline pipeline, VkPipelineLayout *layout);
 
 // Compiles all that a model of this geometry and these options needs in frames like `detail`, and to be drawn with
