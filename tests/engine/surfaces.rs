@@ -46,8 +46,14 @@ fn it_is_sealed_and_bounded_on_every_tessellator() {
             assert_eq!((open_edges(&triangles), statistics.capped), (0, false), "{tessellator}");
             let error = worst_error(&triangles, transform, &detail.view);
             assert!((0.01..0.25).contains(&error), "{tessellator}, radius {radius}: {error} pixels");
-            let tilt = |(position, normal): (&Vec3, &Vec3)| position.normalize().distance(*normal);
-            let tilt = mesh.positions.iter().zip(&mesh.normals).map(tilt).fold(0.0, f32::max);
+            // The walls on the cube's edges have no area here, and take their normals 1/128 of an edge further on.
+            let has_area = |triangle: &&[u32; 3]| {
+                let [a, b, c]: [Vec3; 3] = triangle.map(|vertex| mesh.positions[vertex as usize]);
+                (b - a).cross(c - a).length() > 1e-5 * a.distance(b).max(a.distance(c))
+            };
+            let tilt =
+                |&vertex: &u32| mesh.positions[vertex as usize].normalize().distance(mesh.normals[vertex as usize]);
+            let tilt = mesh.triangles.iter().filter(has_area).flatten().map(tilt).fold(0.0, f32::max);
             assert!(tilt < if gives_normal != 0.0 { 1e-3 } else { 1e-2 }, "{tessellator}: normals are {tilt} off");
         }
 
