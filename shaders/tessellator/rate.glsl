@@ -24,8 +24,6 @@ const float LARGEST_SPLAT = 16;
 
 // How a finder wants a tile rated.
 struct Policy {
-    // The tile is a whole patch. Its bounds say all that the default metric needs, so nothing is evaluated.
-    bool root;
     float split_rate; // a side that wants more segments is marked for splitting
     bool reports;     // the tile will be drawn if it does not split, so what limits it counts as capped
 };
@@ -113,12 +111,12 @@ SideDemand ask_sharers(Patch record, Tile tile, uint side, bool root, Span span)
 
 bool comes_before(vec3 a, vec3 b) { return a.x != b.x ? a.x < b.x : a.y != b.y ? a.y < b.y : a.z < b.z; }
 
-void rate_side(inout Tile tile, Patch record, uint side, Policy policy, Span span) {
+void rate_side(inout Tile tile, Patch record, uint side, bool root, Policy policy, Span span) {
     if (metric_takes_samples() && comes_before(span.points[4], span.points[0])) {
         span.points = vec3[](span.points[4], span.points[3], span.points[2], span.points[1], span.points[0]);
         span.normals = vec3[](span.normals[4], span.normals[3], span.normals[2], span.normals[1], span.normals[0]);
     }
-    SideDemand demand = ask_sharers(record, tile, side, policy.root, span);
+    SideDemand demand = ask_sharers(record, tile, side, root, span);
     float most = frame.max_rate * extent_of(record, side_step(tile, side));
     // A rate is stored as a half, and is compared as one, so that it means the same after loading.
     vec2 rates = unpackHalf2x16(packHalf2x16(clamp(min(vec2(demand.rate, demand.widest_rate), most), LEAST_RATE, LARGEST_RATE)));
@@ -292,20 +290,21 @@ float pixel_beside(Tile tile, Patch record, uint side, vec3 position, Region reg
     return sight_of(record, vec4(position, radius)).pixel;
 }
 
-// Sets the rates inside a tile of the selected item, and those of its sides that have none.
-Inside rate_tile(inout Tile tile, Patch record, Policy policy) {
+// Sets the rates inside a tile of the selected item, and those of its sides that have none. A `root` is a whole patch:
+// its bounds say all that the default metric needs, so nothing is evaluated.
+Inside rate_tile(inout Tile tile, Patch record, bool root, Policy policy) {
     if (has(tile, TILE_CULLED)) return NO_INSIDE;
-    if (!policy.root) find_middles(tile, record);
-    vec3 centre = policy.root ? vec3(0) : middle_of(CENTRE);
-    Region region = tile_region(tile, record, policy.root, centre);
+    if (!root) find_middles(tile, record);
+    vec3 centre = root ? vec3(0) : middle_of(CENTRE);
+    Region region = tile_region(tile, record, root, centre);
     bool on_wall = may_jump() && is_wall(record);
-    if (!policy.root && !on_wall && is_culled(record, region.sphere, region.relief)) {
+    if (!root && !on_wall && is_culled(record, region.sphere, region.relief)) {
         tile.flags |= TILE_CULLED;
         return NO_INSIDE;
     }
 
-    float beside = policy.root ? 0 : 1e38;
-    for (uint side = 0; side < corner_count(tile) && !policy.root; ++side) {
+    float beside = root ? 0 : 1e38;
+    for (uint side = 0; side < corner_count(tile) && !root; ++side) {
         beside = min(beside, pixel_beside(tile, record, side, middle_of(side), region));
         if (has_jump(record)) beside = min(beside, pixel_beside(tile, record, side, middle_beyond(record, side), region));
     }
@@ -315,10 +314,10 @@ Inside rate_tile(inout Tile tile, Patch record, Policy policy) {
         if (on_wall && !runs_along_edge(tile, record, side)) tile.sides[side] = LEAST_RATE;
         if (tile.sides[side] != 0) continue;
         Span span;
-        if (!policy.root) span.points[2] = middle_of(side);
-        if (!policy.root) span.points[1] = middle_beyond(record, side);
+        if (!root) span.points[2] = middle_of(side);
+        if (!root) span.points[1] = middle_beyond(record, side);
         if (metric_takes_samples()) take_samples(span, tile, record, side);
-        rate_side(tile, record, side, policy, span);
+        rate_side(tile, record, side, root, policy, span);
     }
     rate_inside(tile, record, policy, inside);
     // A finder must not make a wall coarser than its borders.

@@ -10,6 +10,7 @@ mod image;
 pub(crate) mod link;
 mod memory;
 mod pipeline;
+mod prune;
 mod specialize;
 pub(crate) mod spirv;
 mod timers;

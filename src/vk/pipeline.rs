@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use ash::vk;
 
+use super::prune::prune;
 use super::specialize::specialize;
 use super::{Gpu, Owned};
 use crate::constants::SMALL_TEXEL_BUFFERS_ID;
@@ -162,12 +163,13 @@ impl Gpu {
                 SMALL_TEXEL_BUFFERS_ID => Some(u32::from(self.has_small_texel_buffers())),
                 _ => stage.constants.get(number as usize).copied(),
             };
-            let specialized =
-                (self.on_swiftshader || self.has_small_texel_buffers()).then(|| specialize(stage.code, value_of));
-            let code = specialized.as_deref().unwrap_or(stage.code);
+            let mut code = prune(stage.code, value_of);
+            if self.on_swiftshader || self.has_small_texel_buffers() {
+                code = specialize(&code, value_of);
+            }
             // SAFETY: the code is valid SPIR-V: ours, or vouched for by the host.
             let module =
-                unsafe { self.device.create_shader_module(&vk::ShaderModuleCreateInfo::default().code(code), None) };
+                unsafe { self.device.create_shader_module(&vk::ShaderModuleCreateInfo::default().code(&code), None) };
             Ok(self.own(module?, name))
         };
         let modules = stages.iter().map(module).collect::<Result<Vec<_>>>()?;
@@ -188,6 +190,9 @@ impl Gpu {
                 info.name(c"main").specialization_info(constants)
             })
             .collect();
-        Ok(self.own(create(&infos).map_err(|(_, error)| error)?[0], name))
+        let started = std::time::Instant::now();
+        let pipeline = self.own(create(&infos).map_err(|(_, error)| error)?[0], name);
+        log::debug!("{name}: compiled in {} ms", started.elapsed().as_millis());
+        Ok(pipeline)
     }
 }

@@ -23,7 +23,7 @@ const SPEC_ID: u32 = 1;
 const UNROLL: u32 = 1;
 
 /// An operation on scalars of 32 bits, by its opcode. Booleans are 0 and 1.
-fn evaluate(opcode: u32, operands: &[u32]) -> Option<u32> {
+pub(super) fn evaluate(opcode: u32, operands: &[u32]) -> Option<u32> {
     Some(match (opcode, operands) {
         (128, &[a, b]) => a.wrapping_add(b),
         (130, &[a, b]) => a.wrapping_sub(b),

@@ -26,7 +26,7 @@ uvec4 descend(Tile tile, Patch record, uint limit, uint first_place) {
     // Tested at the top: lavapipe corrupts the results of a loop that is left only from further down.
     for (bool more = true; more;) {
         // The deepest leaves cannot split, so counting them needs no rates.
-        if (needs_rating(tile) && (depth < DEEPEST_DESCENT || writing)) rate_tile(tile, record, Policy(false, 1, writing));
+        if (needs_rating(tile) && (depth < DEEPEST_DESCENT || writing)) rate_tile(tile, record, false, Policy(1, writing));
         bool splits = wants_split(tile) && depth < limit;
         if (!has(tile, TILE_CULLED)) {
             if (writing && !splits) tiles[first_place + leaves.w] = pack_tile(tile);

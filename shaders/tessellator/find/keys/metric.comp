@@ -68,12 +68,12 @@ void main() {
     Patch record = select_item(item_of(key));
     Tile tile = key_tile(key, record);
     if (is_item_culled(tile.item)) tile.flags |= TILE_CULLED;
-    Policy policy = Policy(false, NEVER_SPLIT, !is_parent);
+    Policy policy = Policy(NEVER_SPLIT, !is_parent);
     uint measure = key.measure;
     if (rates_sides_by_vote()) {
         rate_on_relief(tile, record, policy, measure);
     } else {
-        rate_tile(tile, record, policy);
+        rate_tile(tile, record, false, policy);
     }
     if (measure != key.measure && is_parent) keys[key_place(first)].parent_measure = measure;
     if (measure != key.measure && !is_parent) keys[key_place(index)].measure = measure;

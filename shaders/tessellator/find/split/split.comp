@@ -28,7 +28,7 @@ void main() {
     }
 
     bool is_last = this_round + 1 == rounds;
-    if (needs_rating(tile)) rate_tile(tile, record, Policy(false, is_last ? NEVER_SPLIT : frame.split_rate, true));
+    if (needs_rating(tile)) rate_tile(tile, record, false, Policy(is_last ? NEVER_SPLIT : frame.split_rate, true));
     tiles[state.tile_base + index] = pack_tile(tile);
     if (!is_last) count_pieces(index, tile, this_round + 1);
 }
