@@ -64,6 +64,7 @@ fn build() -> Result<()> {
     println!("cargo::rerun-if-env-changed=VKTESS_SPIRV_CACHE");
     let modules = env::var_os("VKTESS_SPIRV_CACHE").map_or_else(|| out.clone(), PathBuf::from);
     fs::create_dir_all(&modules)?;
+    println!("cargo::rustc-env=SPIRV_FOLDER={}", std::path::absolute(&modules)?.display());
     let sources = Sources { surfaces, enums: glsl_enums()?, modules };
     let shaders: Vec<_> = files.iter().filter_map(|file| Some((file.as_str(), stage_of(file)?))).collect();
     let compiled = thread::scope(|scope| {

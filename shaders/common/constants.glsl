@@ -42,7 +42,7 @@ const uint PATCH_TEXELS = 3;
 const uint LINK_TEXELS = 3;
 const uint MATERIAL_TEXELS = 3;
 const uint FINISH_TEXELS = 8;
-const uint BOUNDS_TEXELS = 4;
+const uint BOUNDS_TEXELS = 5;
 const uint UV_BOUNDS_TEXELS = 3;
 const uint MODEL_TEXELS = 6;
 const uint INSTANCE_TEXELS = 5;
@@ -100,7 +100,8 @@ const uint PATCH_SPOKE = 0x100000;
 const uint PATCH_TRIANGLE = 0x1000000;
 const uint PATCH_SEAM = 0x2000000;
 const uint PATCH_FIRST = 0x4000000;
-const uint PATCH_MILD_POLE = 0x8000000;
+// Each of its poles has only one face more than a regular vertex.
+const uint PATCH_MILD_POLES = 0x8000000;
 const uint PATCH_POLE = 0x10000000;
 
 // Bits of `Finish::flags`.

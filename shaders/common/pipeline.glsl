@@ -44,6 +44,9 @@ layout(constant_id = 19) const uint SMOOTH_CHANNELS = 0;
 layout(constant_id = 20) const uint DROPPED_FACES = 0;
 // The frame's cameras draw, each into its own layer.
 layout(constant_id = 21) const bool MULTIVIEW = false;
+// A vertex hands on its position and its directions in the camera's frame, where the built-in lights stand still. That
+// spares each fragment the turn.
+layout(constant_id = 22) const bool CAMERA_SPACE = false;
 
 // A graphics stage may write a buffer only with an optional feature, so only compute shaders declare that they might.
 #if defined(STAGE_COMPUTE) || defined(WRITES_STATE)

@@ -19,20 +19,32 @@ struct Bounds {
 // Every spread has this margin, in radians: for the rounding of normals, and for their error next to a pole.
 const float LEAST_SPREAD = 0.01;
 
-// With a displacement, the speed along v shares its word with the crowding. Each keeps the upper half of its bits.
-float pack_speed(float speed, float crowding) {
-    uvec2 rounded_up = floatBitsToUint(vec2(speed, crowding)) + 0xffff >> 16;
-    return DISPLACED ? uintBitsToFloat(rounded_up.x << 16 | rounded_up.y) : speed;
+// The sphere, the cone and the speeds are maxima over samples, and the true maximum may lie between them. A bump as wide as
+// the patch can hide 3% of its height between 9 x 9 samples.
+const float SPREAD_MARGIN = 1.05;
+
+// A cubic's second derivatives are largest at the border, a step beyond the last second difference. They are
+// extrapolated this much of the way. A chord is off by what the second derivative is at its middle, so this reaches the
+// middle of the outermost of 16 chords; finer grids can miss a 32nd of the derivative's change across the patch.
+const float EXTRAPOLATION = 0.75;
+
+// Each speed keeps the upper half of its bits, rounded up.
+uint pack_speeds(vec2 speed) {
+    uvec2 rounded_up = floatBitsToUint(speed) + 0xffff >> 16;
+    return rounded_up.x << 16 | rounded_up.y;
 }
 
+// The fourth texel ends with the patch's `Shares`. The fifth has its `Facing`, or with a displacement its crowding.
 Bounds load_bounds(uint index) {
     uint address = model.bounds + BOUNDS_TEXELS * index;
     vec4 sphere = fetch_floats(bounds_texels, address);
     vec4 cone = fetch_floats(bounds_texels, address + 1);
-    vec4 bend = fetch_floats(bounds_texels, address + 2);
-    vec4 turn = fetch_floats(bounds_texels, address + 3);
-    float crowding = uintBitsToFloat(floatBitsToUint(turn.w) << 16);
-    return Bounds(sphere.xyz, sphere.w, cone.xyz, cone.w, bend.xyz, turn.xyz, vec2(bend.w, turn.w), crowding);
+    uvec4 bend = fetch(bounds_texels, address + 2);
+    uvec2 halves = fetch(bounds_texels, address + 3).xy;
+    vec3 turn = vec3(unpackHalf2x16(halves.x), unpackHalf2x16(halves.y).x);
+    vec2 speed = uintBitsToFloat(uvec2(bend.w & 0xffff0000, bend.w << 16));
+    float crowding = DISPLACED ? fetch_floats(bounds_texels, address + 4).x : 0;
+    return Bounds(sphere.xyz, sphere.w, cone.xyz, cone.w, uintBitsToFloat(bend.xyz), turn, speed, crowding);
 }
 
 // A form is stored as its coefficients of u², 2uv and v².

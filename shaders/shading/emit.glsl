@@ -36,6 +36,14 @@ void emit(vec3 position, vec3 normal, vec2 uv, vec3 motion, Attributes attribute
         eye = frame.cameras[view_index].eye;
     }
     EMITTED_POSITION = clip_from_world * vec4(position, 1);
+    vec3 towards_eye = eye.xyz - position * eye.w;
+    if (CAMERA_SPACE) {
+        mat3 camera = camera_axes();
+        position *= camera;
+        normal *= camera;
+        towards_eye *= camera;
+        attributes.tangent.xyz *= camera;
+    }
     out_position EMITTED_INDEX = position;
     out_normal EMITTED_INDEX = normal;
     out_uv EMITTED_INDEX = uv;
@@ -44,7 +52,7 @@ void emit(vec3 position, vec3 normal, vec2 uv, vec3 motion, Attributes attribute
     if (HAS_SECOND_UVS) out_second_uv EMITTED_INDEX = attributes.second_uv;
     if (HAS_COLORS) out_color EMITTED_INDEX = attributes.color;
     // A shader has one block of push constants, and a host's fragment shader may want that for itself.
-    if (HOST_FRAGMENT || MULTIVIEW) out_towards_eye EMITTED_INDEX = eye.xyz - position * eye.w;
+    if (HOST_FRAGMENT || CAMERA_SPACE) out_towards_eye EMITTED_INDEX = towards_eye;
 }
 
 void emit_identity(Identity identity) {

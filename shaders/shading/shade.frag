@@ -1,6 +1,5 @@
 // The built-in shadings, which work in linear RGB.
 #include "shading/finish.glsl"
-#include "shading/view.glsl"
 
 layout(location = 0) out vec4 color;
 
@@ -78,11 +77,9 @@ vec3 shade() {
     // The stored bytes are to be the usual normal map.
     if (SHADING == SHADING_NORMALS) return from_srgb(outward / 2 + 0.5);
 
-    vec3 right = from_octahedral(view.right);
-    vec3 up = from_octahedral(view.up);
-    mat3 camera = mat3(right, up, cross(right, up));
-    vec3 normal = (gl_FrontFacing ? outward : -outward) * camera;
-    vec3 sight = normalize(MULTIVIEW ? in_towards_eye : view.eye.xyz - in_position * view.eye.w) * camera;
+    // From here on, all is in CAMERA_SPACE.
+    vec3 normal = gl_FrontFacing ? outward : -outward;
+    vec3 sight = normalize(in_towards_eye);
     float plain = 0.35 + 0.65 * abs(dot(normal, sight));
     Identity identity = fragment_identity();
     if (SHADING == SHADING_ZEBRA) return vec3(zebra(normal, sight));

@@ -18,4 +18,11 @@ vec3 from_octahedral(uint bits) {
     return normalize(vec3(folded - signs * max(-z, 0), z));
 }
 
+// Right, up and backwards.
+mat3 camera_axes() {
+    vec3 right = from_octahedral(view.right);
+    vec3 up = from_octahedral(view.up);
+    return mat3(right, up, cross(right, up));
+}
+
 #endif

@@ -65,3 +65,5 @@ SurfacePoint surface_evaluate(FacePoint at) {
     }
     return SurfacePoint(position, normal == vec3(0) ? ANY_NORMAL : normal);
 }
+
+bool surface_has_true_normals() { return true; }

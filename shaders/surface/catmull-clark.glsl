@@ -113,3 +113,5 @@ SurfacePoint surface_evaluate(FacePoint at) {
     }
     return evaluate_node(node, uv);
 }
+
+bool surface_has_true_normals() { return true; }

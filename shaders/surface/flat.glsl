@@ -49,3 +49,5 @@ SurfacePoint surface_evaluate(FacePoint at) {
     own += 0.01 * direction_or(area, ANY_NORMAL);
     return SurfacePoint(origin + point[0], direction_or(normal, direction_or(own, ANY_NORMAL)));
 }
+
+bool surface_has_true_normals() { return false; }

@@ -353,3 +353,5 @@ SurfacePoint surface_evaluate(FacePoint at) {
     }
     return SurfacePoint(point[0], normal);
 }
+
+bool surface_has_true_normals() { return false; }

@@ -1,4 +1,4 @@
-// The contract between a surface and everything else. A surface defines the two functions at the end, and may call the
+// The contract between a surface and everything else. A surface defines the three functions at the end, and may call the
 // others. It need not care about cracks: a point on a shared side or corner is only ever positioned by its owner, and
 // every arithmetic instruction is marked NoContraction after compilation.
 #ifndef SURFACE_INTERFACE_GLSL
@@ -40,5 +40,8 @@ void surface_deform(uint step, uint item);
 
 // Must stay within about 100 loop iterations: lavapipe ends all loops of a shader after 65,535 in total.
 SurfacePoint surface_evaluate(FacePoint at);
+
+// Whether its normals are perpendicular to it. Otherwise they are for shading, and culling goes by its shape as well.
+bool surface_has_true_normals();
 
 #endif

@@ -71,3 +71,5 @@ mat3 patch_point(Leaf leaf, vec2 uv, out float size) {
 }
 
 SurfacePoint surface_evaluate(FacePoint at) { return evaluate_node(root_node(at.face), at.uv); }
+
+bool surface_has_true_normals() { return true; }

@@ -7,3 +7,5 @@ const float SHAPE_FACTOR = 0.75;
 SurfacePoint pair_term(Corner a, Corner b, vec3 lift_a, vec3 lift_b) {
     return SurfacePoint(SHAPE_FACTOR * (lift_a + lift_b), a.normal + b.normal);
 }
+
+bool surface_has_true_normals() { return false; }

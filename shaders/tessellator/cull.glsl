@@ -2,7 +2,7 @@
 #ifndef CULL_GLSL
 #define CULL_GLSL
 #include "common/instance.glsl"
-#include "patch/bounds.glsl"
+#include "patch/facing.glsl"
 #include "patch/relief.glsl"
 #include "patch/warp.glsl"
 
@@ -39,6 +39,15 @@ float relief_tilt(Patch record, Relief relief) {
     return !displaces_with(record, DISPLACEMENT_VECTOR) ? atan(slope) : slope < 1 ? asin(slope) : ANY_TILT;
 }
 
+// `sight` leads from the eye to the centre of the patch's sphere. The margin is the cone's, as an angle, and so counts
+// for more in the octagon's plane.
+bool octagon_faces_away(Facing facing, Bounds bounds, vec3 sight, float unit) {
+    vec3 in_frame = sight * facing_frame(bounds.axis, facing.tangent);
+    float least = in_frame.z - farthest_along(facing, -in_frame.xy) - facing.overhang * unit;
+    float margin = LEAST_SPREAD + (SPREAD_MARGIN - 1) * bounds.spread;
+    return bounds.spread < acos(LEAST_FACING_COSINE) && least * cos(bounds.spread) > margin * length(sight);
+}
+
 // Facing survives any affine map, so this works in the model's space. It takes the line of sight there with the
 // adjugate, which needs no division: an instance that is squashed flat then never faces away.
 bool faces_away(uint camera, Patch record, Relief relief) {
@@ -50,9 +59,11 @@ bool faces_away(uint camera, Patch record, Relief relief) {
     vec3 world_sight = transform_point(transform, bounds.centre) * eye.w - eye.xyz;
     vec3 sight = cofactors(transform) * world_sight * sign(instance.volume);
     float squashed = abs(instance.volume) / instance.stretch;
-    float radius = bounds.radius * eye.w * instance.stretch * squashed * squashed * squashed;
+    // A unit of the model's space, at the scale of `sight`. From infinitely far, the patch has no size.
+    float unit = eye.w * instance.stretch * squashed * squashed * squashed;
+    if (!DISPLACED) return octagon_faces_away(load_facing(record.index), bounds, sight, unit);
     float range = length(sight);
-    float widest = bounds.spread + asin(min(radius / max(range, 1e-30), 1));
+    float widest = bounds.spread + asin(min(bounds.radius * unit / max(range, 1e-30), 1));
     return widest < radians(90.0) && dot(sight, bounds.axis) > sin(widest) * range;
 }
 

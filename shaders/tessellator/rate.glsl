@@ -16,9 +16,11 @@
 // displacement on a later one can go unheard.
 const uint MOST_SHARERS = 8;
 // A tile is rated by its nearest point, so one that is large for its depth is split until it wants only so many
-// segments. One that reaches out of the view is split a little early too, and then half of it may be culled.
+// segments.
 const float NEAR_SPLIT_RATE = 4;
-const float BORDER_SPLIT_RATE = 16;
+// A split leaves sheared tiles beside it, which take more triangles. At 12 production cages lose 1% by it, and at 24
+// cages with large poles lose half.
+const float POLE_SPLIT_RATE = 16;
 // In pixels across.
 const float LARGEST_SPLAT = 16;
 
@@ -48,7 +50,8 @@ Region region_beside(Patch record, uvec2 middle, vec2 step, vec3 position) {
     vec2 high = min(to_unit(middle) + reach, 1);
     if (WARPED && warp != uvec4(0)) high = to_unit(warp_point(record, warp, to_fixed(record, high)));
     vec2 centre = to_unit(warp_point(record, warp, middle));
-    return region_round(record, min(low, centre), max(high, centre), centre, position);
+    float share = share_in_box(load_shares(record.index), to_unit(middle) - reach, to_unit(middle) + reach);
+    return region_round(record, min(low, centre), max(high, centre), centre, position, share);
 }
 
 // Raises a demand to what one patch wants for the line from `start` to `end`.
@@ -58,7 +61,7 @@ void ask_patch(inout SideDemand demand, Patch record, uvec2 start, uvec2 end, bo
     Region region = root ? whole_region(record) : region_beside(record, middle, step, span.points[2]);
     Sight sight = sight_of(record, region.sphere);
     if (METRIC == METRIC_VIEW_CURVATURE) span.ring = ring_rank(record, to_unit(middle));
-    describe(span, record, step, region, sight.pixel);
+    describe(span, record, step, root, region, sight.pixel);
 
     float rate = metric_rate(span);
     // Metrics that take samples look at the span alone, so what is out of view is coarsened here.
@@ -72,8 +75,8 @@ void ask_patch(inout SideDemand demand, Patch record, uvec2 start, uvec2 end, bo
     demand.widest_rate = max(demand.widest_rate, rate);
 
     // Splitting at a pole keeps its high rate to a small tile.
-    bool at_pole = metric_bounds_error() && has(record, PATCH_POLE * region.corners);
-    if (at_pole || metric_follows_view() && sight.straddles) demand.early_rate = min(demand.early_rate, BORDER_SPLIT_RATE);
+    bool at_pole = metric_bounds_error() && has(record, PATCH_POLE * region.corners) && !has(record, PATCH_MILD_POLES);
+    if (at_pole) demand.early_rate = min(demand.early_rate, POLE_SPLIT_RATE);
     if (metric_follows_view() && sight.closeness > 0.5) {
         demand.early_rate = NEAR_SPLIT_RATE;
         demand.dwarfs_eye = demand.dwarfs_eye || dwarfs_eye(load_bounds(record.index), region.sphere, region.relief.climb);
@@ -164,13 +167,13 @@ struct Inside {
 const Inside NO_INSIDE = Inside(vec4(0), false, false, 0, 0, 0, 0);
 
 // `beside` is the smallest pixel round the tile's sides. Those regions cover the tile too, so the better bound counts.
-Inside ask_inside(Tile tile, Patch record, Region region, float beside) {
+Inside ask_inside(Tile tile, Patch record, bool root, Region region, float beside) {
     Sight sight = sight_of(record, region.sphere);
     Inside inside = Inside(vec4(0), sight.seen, sight.past_limit, region.sphere.w, 0, 0, max(sight.pixel, beside));
     if (metric_takes_samples()) return inside;
     for (uint side = 0; side < corner_count(tile); ++side) {
         Span span;
-        describe(span, record, side_step(tile, side), region, sight.pixel);
+        describe(span, record, side_step(tile, side), root, region, sight.pixel);
         span.pixel = inside.pixel;
         inside.rates[side] = metric_rate(span);
         span.texels = 0;
@@ -215,14 +218,16 @@ Region tile_region(Tile tile, Patch record, bool root, vec3 position) {
     if (root) return whole_region(record);
     uvec4 warp = load_warp(record.index);
     vec2 centre = to_unit(warp_point(record, warp, tile_centre(tile)));
-    vec2 low = vec2(1);
-    vec2 high = vec2(0);
+    // The least and the greatest coordinates, before warping and after.
+    vec4 low = vec4(1);
+    vec4 high = vec4(0);
     for (uint corner = 0; corner < corner_count(tile); ++corner) {
-        vec2 point = to_unit(warp_point(record, warp, corner_point(tile.corners[corner])));
+        uvec2 at = corner_point(tile.corners[corner]);
+        vec4 point = vec4(to_unit(at), to_unit(warp_point(record, warp, at)));
         low = min(low, point);
         high = max(high, point);
     }
-    return region_round(record, low, high, centre, position);
+    return region_round(record, low.zw, high.zw, centre, position, share_in_box(load_shares(record.index), low.xy, high.xy));
 }
 
 bool has_jump(Patch record) { return may_jump() && has(record, PATCH_SEAM); }
@@ -309,7 +314,7 @@ Inside rate_tile(inout Tile tile, Patch record, bool root, Policy policy) {
         if (has_jump(record)) beside = min(beside, pixel_beside(tile, record, side, middle_beyond(record, side), region));
     }
     // The inside comes first, so that its region and those of the sides are never in the registers together.
-    Inside inside = ask_inside(tile, record, region, beside);
+    Inside inside = ask_inside(tile, record, root, region, beside);
     for (uint side = 0; side < corner_count(tile); ++side) {
         if (on_wall && !runs_along_edge(tile, record, side)) tile.sides[side] = LEAST_RATE;
         if (tile.sides[side] != 0) continue;

@@ -3,6 +3,7 @@
 #define SPAN_GLSL
 #include "metric/selected.glsl"
 #include "patch/sample.glsl"
+#include "patch/shares.glsl"
 #include "patch/warp.glsl"
 #include "tessellator/sight.glsl"
 
@@ -11,6 +12,7 @@ struct Region {
     vec4 sphere;
     Relief relief;
     uint corners; // one bit for each of the patch's that it holds
+    float share;  // of the patch's bend
 };
 
 // How far the surface can move within so much of u and v, after warping.
@@ -23,7 +25,7 @@ float radius_for(Patch record, vec2 reach) {
 }
 
 // A box of the warped domain, and a point of it on the displaced surface.
-Region region_round(Patch record, vec2 low, vec2 high, vec2 centre, vec3 position) {
+Region region_round(Patch record, vec2 low, vec2 high, vec2 centre, vec3 position, float share) {
     Relief relief = NO_RELIEF;
     if (DISPLACED) {
         vec2 uv = surface_uv(record, to_fixed(record, centre), displacement_uv_set(record));
@@ -32,12 +34,12 @@ Region region_round(Patch record, vec2 low, vec2 high, vec2 centre, vec3 positio
     float radius = radius_for(record, max(high - centre, centre - low));
     vec4 ends = vec4(equal(vec4(low, high), vec4(0, 0, 1, 1)));
     uint corners = uint(dot(ends.xzzx * ends.yyww, is_triangle(record) ? vec4(1, 2, 0, 4) : vec4(1, 2, 4, 8)));
-    return Region(vec4(position, (radius + relief.climb) * instance.stretch), relief, corners);
+    return Region(vec4(position, (radius + relief.climb) * instance.stretch), relief, corners, share);
 }
 
 Region whole_region(Patch record) {
     Relief relief = whole_relief(record);
-    return Region(patch_sphere(record, relief), relief, 15);
+    return Region(patch_sphere(record, relief), relief, 15, 1);
 }
 
 Sight sight_of(Patch record, vec4 sphere) { return sight_of(load_bounds(record.index), sphere); }
@@ -51,36 +53,64 @@ const float POLE_RATE = 4;
 // Beside a semi-sharp crease it is bounded, but its peak may lie between the samples.
 const float WARPED_RATE = 8;
 
-// By how much the bend may exceed what the samples saw, for a grid of `edge_rate` segments on an edge of the input.
-float unsampled_bend(Patch record, Region region, float edge_rate) {
-    float boost = 1;
-    if (has(record, PATCH_MILD_POLE) && region.corners != 0) boost = edge_rate / MILD_POLE_RATE;
-    if (has(record, PATCH_POLE * region.corners)) boost = edge_rate * edge_rate / (POLE_RATE * POLE_RATE);
-    if (load_warp(record.index) != uvec4(0)) boost = max(boost, min(sqrt(edge_rate / WARPED_RATE), 2));
-    return boost;
+// What the patch's bend is multiplied by in a region. `share` is what the samples ask for there, and all of the bend would
+// ask for `edge_rate` segments on an edge of the input.
+float with_unsampled_bend(Patch record, Region region, float share, float edge_rate) {
+    float factor = share;
+    if (has(record, PATCH_POLE * region.corners)) {
+        // The growth starts from the coarse share, since extrapolating would count it twice.
+        float start = DISPLACED ? 1 : load_shares(record.index).coarse;
+        float strong = start * edge_rate / POLE_RATE;
+        float mild = share * sqrt(share) * edge_rate / MILD_POLE_RATE;
+        factor = max(factor, has(record, PATCH_MILD_POLES) ? mild : strong * strong);
+    }
+    if (load_warp(record.index) == uvec4(0)) return factor;
+    return max(factor, share * min(sqrt(sqrt(share) * edge_rate / WARPED_RATE), 2));
 }
 
 // With a displacement, a warp leaves at least two thirds of the vertices evenly spread.
 const float WARPED_STRETCH = 1.5;
 
-// Fills in all of a span but its samples. `step` leads from end to end before warping.
-void describe(inout Span span, Patch record, vec2 step, Region region, float pixel) {
+// What the patch's form is multiplied by for a region, at the size of pixel there.
+float bend_factor(Patch record, Region region, vec2 step, float error) {
+    vec3 form = load_bounds(record.index).bend * instance.stretch;
+    float share = 1;
+    if (!DISPLACED) share = min(settled_share(load_shares(record.index), sqrt(largest(form) / error)), region.share);
+
+    float extent = extent_of(record, step);
+    float rate = sqrt(measure(form, step) / error);
+    // While a tile can split, a rate of 32 is enough to make it. The smallest asks for all that it needs, so that a pole
+    // which it cannot serve is reported as capped.
+    bool can_split = frame.split_rate < MAX_RATE && extent > 1.0 / 1024;
+    float room = can_split ? 32 / max(rate, 1e-9) : 1e3;
+    return max(min(with_unsampled_bend(record, region, share, rate / extent), room * room), share);
+}
+
+// The bend along a side of a whole quad, once its two rates are rounded together.
+float bend_of_whole_side(Patch record, Region region, vec2 step, float error) {
+    vec2 factors = vec2(bend_factor(record, region, vec2(1, 0), error), bend_factor(record, region, vec2(0, 1), error));
+    vec2 rates = sqrt(load_bounds(record.index).bend.xz * instance.stretch * factors / error);
+    rates = round_together(load_shares(record.index), rates);
+    return dot(rates * rates, abs(step)) * error;
+}
+
+// Fills in all of a span but its samples. `step` leads from end to end before warping. A `root` is a whole patch.
+void describe(inout Span span, Patch record, vec2 step, bool root, Region region, float pixel) {
     Bounds bounds = load_bounds(record.index);
     span.tolerance = instance.tolerance;
     span.least_depth = model.radius * instance.stretch / 4096;
     span.extent = extent_of(record, step);
     span.size = min(dot(abs(step), bounds.speed), 2 * bounds.radius * span.extent) * instance.stretch;
     span.pixel = pixel;
-    span.bend = measure(bounds.bend, step) * instance.stretch;
     span.turn = measure(bounds.turn, step);
     span.relief = region.relief;
 
-    float rate = sqrt(span.bend / (span.tolerance * (METRIC == METRIC_CHORD ? 1 : pixel)));
-    // While a tile can split, a rate of 32 is enough to make it. The smallest asks for all that it needs, so that a pole
-    // which it cannot serve is reported as capped.
-    bool can_split = frame.split_rate < MAX_RATE && span.extent > 1.0 / 1024;
-    float room = can_split ? 32 / max(rate, 1e-9) : 1e3;
-    span.bend *= max(min(unsampled_bend(record, region, rate / span.extent), room * room), 1);
+    float error = span.tolerance * (METRIC == METRIC_CHORD ? 1 : pixel);
+    span.bend = measure(bounds.bend, step) * instance.stretch * bend_factor(record, region, step, error);
+    // Fractional spacing is there to change smoothly.
+    if (root && !DISPLACED && SPACING == SPACING_EQUAL && !is_triangle(record)) {
+        span.bend = bend_of_whole_side(record, region, step, error);
+    }
     if (!DISPLACED) return;
     span.texels = texels_along(record, region.relief, step) * (load_warp(record.index) != uvec4(0) ? WARPED_STRETCH : 1);
     span.bend += bend_of_slopes(record, region.relief, step) * instance.stretch;

@@ -194,11 +194,13 @@ impl<'a> Builder<'a> {
         let vertex = self.surface.mesh.corners.get(corner as usize);
         let valence =
             vertex.map_or(record.shape as usize >> 16, |&vertex| self.surface.topology.vertex_corners(vertex).len());
-        record.flags |= match valence.saturating_sub(regular_valence) {
-            0 => 0,
-            1 => PATCH_MILD_POLE,
-            _ => PATCH_POLE << (slot % 4),
-        };
+        if valence > regular_valence {
+            let earlier_are_mild = record.flags & (15 * PATCH_POLE) == 0 || record.flags & PATCH_MILD_POLES != 0;
+            record.flags = record.flags & !PATCH_MILD_POLES | PATCH_POLE << (slot % 4);
+            if earlier_are_mild && valence == regular_valence + 1 {
+                record.flags |= PATCH_MILD_POLES;
+            }
+        }
 
         let owner = match self.surface.mesh.corners.get(corner as usize) {
             Some(&vertex) => &mut self.vertex_owners[vertex as usize],

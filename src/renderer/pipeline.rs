@@ -112,6 +112,7 @@ impl PipelineFamily {
         };
         let plain_bytes =
             matches!(self.desc.color_formats[..], [vk::Format::R8G8B8A8_UNORM | vk::Format::B8G8R8A8_UNORM, ..]);
+        let host_fragment = matches!(self.desc.fragment, Fragment::Custom(_)) && !dress.lines;
         let constants = Constants {
             shading: shading as u32,
             identified: (identified || is_mixed || finishes & FINISH_CUT_OUT != 0).into(),
@@ -119,7 +120,8 @@ impl PipelineFamily {
             dropped_faces: if is_mixed { self.desc.cull_mode.as_raw() } else { 0 },
             lines: dress.lines.into(),
             encodes_srgb: plain_bytes.into(),
-            host_fragment: (matches!(self.desc.fragment, Fragment::Custom(_)) && !dress.lines).into(),
+            host_fragment: host_fragment.into(),
+            camera_space: (!host_fragment && !matches!(shading, Shading::Mask | Shading::Normals)).into(),
             multiview: (self.desc.view_mask != 0).into(),
             // A draw makes the normals from before displacement, whatever the host is to keep.
             kept: vk::FALSE,

@@ -128,6 +128,9 @@ impl Recorder {
         let kernels = compiler.kernels();
         // SAFETY: the caller vouches for the frame that last used this slot, and for the buffers that it has given.
         let drafted = unsafe { self.draft(&mut draft, models, detail, &mut frame) };
+        if models.grows_on_demand {
+            Schedule::compile_together(kernels, &draft.lanes);
+        }
         let mut schedule = match drafted.and_then(|()| Schedule::new(kernels, &draft.lanes)) {
             Ok(schedule) => schedule,
             Err(error) => {

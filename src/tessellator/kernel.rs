@@ -1,7 +1,8 @@
 //! The layouts that all shaders share, and the pipelines of the steps, each made when it is first needed.
 
 use std::hash::Hash;
-use std::sync::{Arc, PoisonError, RwLock};
+use std::sync::{Arc, Mutex, PoisonError, RwLock};
+use std::thread;
 
 use ash::vk;
 use bytemuck::{Pod, Zeroable};
@@ -13,6 +14,9 @@ use super::host::HOST_LAYOUT;
 use crate::error::Result;
 use crate::shaders::Shader;
 use crate::vk::{Gpu, Owned, Stage, spirv};
+
+/// What a main thread has on Linux. Drivers' compilers recurse, and are tested with that much.
+const COMPILER_STACK_BYTES: usize = 8 << 20;
 
 /// The specialisation constants of `shaders/common/pipeline.glsl`, in order.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Pod, Zeroable)]
@@ -40,6 +44,7 @@ pub(crate) struct Constants {
     pub smooth_channels: u32,
     pub dropped_faces: u32,
     pub multiview: vk::Bool32,
+    pub camera_space: vk::Bool32,
 }
 
 impl Constants {
@@ -68,6 +73,10 @@ impl<K> Default for PipelineCache<K> {
 }
 
 impl<K: Eq + Hash> PipelineCache<K> {
+    fn has(&self, key: &K) -> bool {
+        self.0.read().unwrap_or_else(PoisonError::into_inner).contains_key(key)
+    }
+
     /// If two threads make the same pipeline at once, the first to finish is kept.
     pub fn get_or_make(&self, key: K, make: impl FnOnce(&K) -> Result<Owned<vk::Pipeline>>) -> Result<vk::Pipeline> {
         if let Some(known) = self.0.read().unwrap_or_else(PoisonError::into_inner).get(&key) {
@@ -78,9 +87,15 @@ impl<K: Eq + Hash> PipelineCache<K> {
     }
 }
 
+type KernelKey = (&'static str, Shape, Constants);
+
+fn key_of(shader: Shader, shape: &Shape, constants: Constants) -> KernelKey {
+    (shader.path, if shader.per_surface { shape.clone() } else { Shape::ANY }, constants.read_by([shader]))
+}
+
 pub(crate) struct Kernels {
     /// By the path of the shader, or by the name of a program that captures.
-    pub(super) pipelines: PipelineCache<(&'static str, Shape, Constants)>,
+    pub(super) pipelines: PipelineCache<KernelKey>,
     /// Set 0 is a batch's, and set 1 holds something of the host's.
     pub(super) layout: Owned<vk::PipelineLayout>,
     pub batch_layout: Owned<vk::DescriptorSetLayout>,
@@ -141,12 +156,38 @@ impl Kernels {
     }
 
     pub(super) fn compute(&self, shader: Shader, shape: &Shape, constants: Constants) -> Result<vk::Pipeline> {
-        let shape = if shader.per_surface { shape.clone() } else { Shape::ANY };
-        self.pipelines.get_or_make((shader.path, shape, constants.read_by([shader])), |(_, shape, constants)| {
+        self.pipelines.get_or_make(key_of(shader, shape, constants), |(_, shape, constants)| {
             let code = self.code(shader, shape)?;
             let stage = Stage { kind: vk::ShaderStageFlags::COMPUTE, code: &code, constants: constants.words() };
             self.gpu.compute_pipeline(&format!("vktess {}", shader.path), *self.layout, stage)
         })
+    }
+
+    /// Makes those of these pipelines that do not exist yet, on all cores. One that fails is left for its first use to report.
+    pub(super) fn compile_together<'a>(&self, wanted: impl Iterator<Item = (Shader, &'a Shape, Constants)>) {
+        let keyed = wanted.map(|(shader, shape, constants)| (key_of(shader, shape, constants), shader));
+        let missing: FxHashMap<_, _> = keyed.filter(|(key, _)| !self.pipelines.has(key)).collect();
+        if missing.len() < 2 {
+            return;
+        }
+        // The largest are taken first, so that the threads end together.
+        let mut missing = Vec::from_iter(missing);
+        missing.sort_by_cached_key(|((_, shape, _), shader)| shader.code(shape.kind).len());
+        let threads = thread::available_parallelism().map_or(1, usize::from).min(missing.len());
+        let missing = Mutex::new(missing);
+        let take = || missing.lock().unwrap_or_else(PoisonError::into_inner).pop();
+        let work = || {
+            while let Some(((_, shape, constants), shader)) = take() {
+                _ = self.compute(shader, &shape, constants);
+            }
+        };
+        thread::scope(|scope| {
+            for _ in 1..threads {
+                // Without another thread it only takes longer.
+                _ = thread::Builder::new().stack_size(COMPILER_STACK_BYTES).spawn_scoped(scope, work);
+            }
+            work();
+        });
     }
 }
 

@@ -152,6 +152,16 @@ const COMPUTE_WRITES: Writes = (Stages::COMPUTE_SHADER, Access::SHADER_WRITE);
 const CAPTURE_WRITES: Writes = (Stages::ALL_GRAPHICS, Access::SHADER_WRITE);
 
 impl<'a> Schedule<'a> {
+    /// Makes the lanes' missing pipelines on all cores. An engine has threads of its own for that, so only a program asks.
+    pub fn compile_together(kernels: &Kernels, lanes: &[Lane]) {
+        let works =
+            lanes.iter().flat_map(|lane| lane.steps.iter().flat_map(|step| &step.work).map(move |work| (lane, work)));
+        kernels.compile_together(works.filter_map(|(lane, work)| match work {
+            Work::Dispatch(dispatch) => Some((dispatch.shader, &lane.shape, dispatch.constants)),
+            Work::Capture { .. } => None,
+        }));
+    }
+
     pub fn new(kernels: &'a Kernels, lanes: &'a [Lane]) -> Result<Self> {
         let mut entries = Vec::new();
         for lane in lanes {

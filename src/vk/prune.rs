@@ -281,6 +281,8 @@ pub(super) fn prune(module: &[u32], value_of: impl Fn(u32) -> Option<u32>) -> Ve
 
 #[cfg(test)]
 mod tests {
+    use vktess_shaderc_link as _;
+
     use super::*;
 
     /// The names of the functions that the entry point still reaches, when `SWITCH` is false and `MODE` is 2.

@@ -13,7 +13,7 @@ shared vec3 normals[THREADS];
 shared vec3 hessians[THREADS];
 shared vec4 side_bends[THREADS];
 // The bits of a float that is not negative order as the float does, so atomicMax merges the threads' extremes.
-const int EXTREME_COUNT = 28;
+const int EXTREME_COUNT = 68;
 shared uint merged[EXTREME_COUNT];
 
 // Samples in the first rows reach before the first sample, and do not use what they find there.
@@ -35,9 +35,17 @@ void merge_extremes(Extremes found) {
     merge(4, found.diagonals[1], 4);
     merge(8, found.side_bends, 4);
     merge(12, found.side_turns, 4);
-    merge(16, vec4(found.below, found.radius), 4);
-    merge(20, vec4(found.above, found.tilt), 4);
-    merge(24, vec4(found.step, found.cell_tilt, found.crowding), 4);
+    merge(16, vec4(found.along_borders, found.radius, found.tilt), 4);
+    merge(20, vec4(found.step, found.cell_tilt, found.crowding), 4);
+    merge(24, vec4(found.inner, found.overhang), 4);
+    merge(28, found.inner_diagonals[0], 4);
+    merge(32, found.inner_diagonals[1], 4);
+    merge(36, found.reaches[0], 4);
+    merge(40, found.reaches[1], 4);
+    [[unroll]] for (int quarter = 0; quarter < 4; ++quarter) {
+        merge(44 + 6 * quarter, found.below[quarter].xyzz, 3);
+        merge(47 + 6 * quarter, found.above[quarter].xyzz, 3);
+    }
 }
 
 vec3 merged_three(int first) { return uintBitsToFloat(uvec3(merged[first], merged[first + 1], merged[first + 2])); }
@@ -45,8 +53,25 @@ float merged_one(int index) { return uintBitsToFloat(merged[index]); }
 vec4 merged_four(int first) { return vec4(merged_three(first), merged_one(first + 3)); }
 
 Extremes merged_extremes() {
-    return Extremes(merged_one(19), merged_one(23), merged_one(26), merged_three(24).xy, merged_one(27),
-                    merged_three(16), merged_three(20), mat2x4(merged_four(0), merged_four(4)), merged_four(8), merged_four(12));
+    Extremes found;
+    found.diagonals = mat2x4(merged_four(0), merged_four(4));
+    found.side_bends = merged_four(8);
+    found.side_turns = merged_four(12);
+    found.along_borders = merged_three(16).xy;
+    found.radius = merged_one(18);
+    found.tilt = merged_one(19);
+    found.step = merged_three(20).xy;
+    found.cell_tilt = merged_one(22);
+    found.crowding = merged_one(23);
+    found.inner = merged_three(24);
+    found.overhang = merged_one(27);
+    found.inner_diagonals = mat2x4(merged_four(28), merged_four(32));
+    found.reaches = mat2x4(merged_four(36), merged_four(40));
+    [[unroll]] for (int quarter = 0; quarter < 4; ++quarter) {
+        found.below[quarter] = merged_three(44 + 6 * quarter);
+        found.above[quarter] = merged_three(47 + 6 * quarter);
+    }
+    return found;
 }
 
 void main() {
@@ -99,5 +124,5 @@ void main() {
     }
     barrier();
 
-    if (index == 0) store_bounds(record, merged_extremes(), reference.centre, reference.axis);
+    if (index == 0) store_bounds(record, merged_extremes(), reference);
 }

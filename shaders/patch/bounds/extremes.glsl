@@ -1,10 +1,11 @@
 // The extremes that a patch's samples have shown, and the bounds that follow from them.
 #ifndef BOUNDS_EXTREMES_GLSL
 #define BOUNDS_EXTREMES_GLSL
-#include "patch/bounds.glsl"
+#include "patch/facing.glsl"
+#include "patch/shares.glsl"
 #include "patch/warp.glsl"
 
-layout(set = 0, binding = BINDING_BOUNDS, std430) writeonly buffer StoredBounds { vec4 stored_bounds[]; };
+layout(set = 0, binding = BINDING_BOUNDS, std430) writeonly buffer StoredBounds { uvec4 stored_bounds[]; };
 
 const int STEPS = int(BOUNDS_STEPS);
 const int ROW = STEPS + 1;
@@ -19,15 +20,35 @@ struct Extremes {
     float cell_tilt; // the same for the normal of a cell of the grid
     vec2 step;
     float crowding; // one over the shortest step in any direction, with a displacement
-    // A quad's second derivatives below zero and above; for a triangle, those across its sides and those along them.
-    vec3 below;
-    vec3 above;
+    // A quad's second derivatives below zero and above; for a triangle, those across its sides and those along them. Each
+    // quarter of the domain has a column.
+    mat4x3 below;
+    mat4x3 above;
     mat2x4 diagonals; // for each of RATIOS
     vec4 side_bends;
     vec4 side_turns;
+    // What a coarse grid on a quad meets: the sizes of the second derivatives at the samples and their diagonals, and the
+    // second derivatives along the two borders that run with u and the two that run with v.
+    vec3 inner;
+    mat2x4 inner_diagonals;
+    vec2 along_borders;
+    // As in `Facing`.
+    mat2x4 reaches;
+    float overhang;
 };
 
-const Extremes NO_EXTREMES = Extremes(0, 0, 0, vec2(0), 0, vec3(0), vec3(0), mat2x4(0), vec4(0), vec4(0));
+const Extremes NO_EXTREMES = Extremes(0, 0, 0, vec2(0), 0, mat4x3(0), mat4x3(0), mat2x4(0), vec4(0), vec4(0), vec3(0),
+                                      mat2x4(0), vec2(0), mat2x4(0), 0);
+
+vec3 in_any_quarter(mat4x3 extremes) { return max(max(extremes[0], extremes[1]), max(extremes[2], extremes[3])); }
+
+// What the samples are measured against, from the corners and the centre.
+struct Reference {
+    vec3 centre;
+    mat3 frame;   // the last column is the cone's axis
+    uint tangent; // which the frame was made from
+    float noise;  // the rounding error of a difference of positions
+};
 
 // The values of a form along a triangle's three sides and across them, after a negative eigenvalue is made positive.
 mat2x3 absolute_on_sides(vec3 form) {
@@ -40,14 +61,17 @@ mat2x3 absolute_on_sides(vec3 form) {
     return mat2x3(larger + wave, larger - wave);
 }
 
-void note_hessian(inout Extremes found, bool triangle, vec3 form) {
-    mat2x3 sides = absolute_on_sides(form);
-    found.below = max(found.below, triangle ? sides[1] : -form);
-    found.above = max(found.above, triangle ? sides[0] : form);
-    // On a saddle the two directions cancel. The stitching may cut a cell along either diagonal.
+// On a saddle the two directions cancel. The stitching may cut a cell along either diagonal.
+void note_diagonals(inout mat2x4 diagonals, vec3 form) {
     [[unroll]] for (int i = 0; i < 2; ++i) {
-        found.diagonals[i] = max(found.diagonals[i], abs(form.x * RATIOS[i] + form.z / RATIOS[i]) + 2 * abs(form.y));
+        diagonals[i] = max(diagonals[i], abs(form.x * RATIOS[i] + form.z / RATIOS[i]) + 2 * abs(form.y));
     }
+}
+
+void note_hessian(inout vec3 below, inout vec3 above, bool triangle, vec3 form) {
+    mat2x3 sides = absolute_on_sides(form);
+    below = max(below, triangle ? sides[1] : -form);
+    above = max(above, triangle ? sides[0] : form);
 }
 
 // The form with these values on a triangle's sides. They are first raised to what a positive form can have.
@@ -61,43 +85,73 @@ vec3 form_from_sides(vec3 values) {
 }
 
 // The bends along a triangle's sides, raised until the form through them is also enough across each side.
-vec3 triangle_bends(Extremes found) {
+vec3 triangle_bends(vec3 below, vec3 above) {
     // Under a positive form the middle of a triangle is at most 4/3 as far from the surface as the middle of its
     // longest side (Jung's theorem, squared). The further eighth is not derived: it is for stitches and for cubic terms.
     const float MIDDLE_MARGIN = 4.0 / 3 * 9.0 / 8;
-    vec3 lacking = max(found.below - (dot(found.above, vec3(2.0 / 3)) - found.above), 0);
-    return (found.above + 0.75 * max(lacking.yzx, lacking.zxy)) * MIDDLE_MARGIN;
+    vec3 lacking = max(below - (dot(above, vec3(2.0 / 3)) - above), 0);
+    return (above + 0.75 * max(lacking.yzx, lacking.zxy)) * MIDDLE_MARGIN;
 }
 
-// The bends along u and v for which a quad's cells stay within the error.
-vec2 quad_bends(Extremes found) {
-    // The cell's aspect. Half the error for each direction is best in the limit; favouring the direction that bends
-    // more is better when the other gets only a segment or two, and leaves a cylinder's axis alone. Any aspect is safe.
-    vec3 most = max(found.above, found.below);
+// The ratio of a quad's bends along u and v. Half the error for each direction is best in the limit; favouring the
+// direction that bends more is better when the other gets only a segment or two, and leaves a cylinder's axis alone. Any
+// aspect is safe. Over fifteen cages, powers from 0.6 to 0.75 give the fewest triangles.
+vec2 quad_aspect(vec3 most) {
     vec2 aspect = most.xz + most.y * most.y / (most.zx + most.y + 1e-30);
-    aspect = pow(aspect / (largest(aspect) + 1e-30) + 1e-9, vec2(0.75));
+    return pow(aspect / (largest(aspect) + 1e-30) + 1e-9, vec2(0.7));
+}
 
-    // Then its size. Beyond the ratios that were tried, the extremes are taken to meet in one place.
+// The multiple of `aspect` for which a quad's cells stay within the error, under these extremes.
+float quad_bend(vec2 aspect, vec3 below, vec3 above, mat2x4 diagonals) {
+    vec3 most = max(above, below);
     float mean = sqrt(aspect.x * aspect.y);
     float ratio = mean / aspect.x;
     float place = log2(ratio / RATIOS[0].x);
+    // Beyond the ratios that were tried, the extremes are taken to meet in one place.
     vec2 weights = vec2(ratio, 1 / ratio);
-    float diagonal = max(dot(found.above.xz, weights), dot(found.below.xz, weights)) + 2 * most.y;
-    float tried = dot(found.diagonals[0], max(1 - abs(place - vec4(0, 1, 2, 3)), 0)) +
-                  dot(found.diagonals[1], max(1 - abs(place - vec4(4, 5, 6, 7)), 0));
+    float diagonal = max(dot(above.xz, weights), dot(below.xz, weights)) + 2 * most.y;
+    float tried = dot(diagonals[0], max(1 - abs(place - vec4(0, 1, 2, 3)), 0)) +
+                  dot(diagonals[1], max(1 - abs(place - vec4(4, 5, 6, 7)), 0));
     if (place >= 0 && place <= 7) diagonal = min(diagonal, tried);
     // A twisted saddle bends most between an axis and a diagonal, where a stitch may run.
-    return aspect * max(largest(most.xz / aspect) + most.y / (2 * mean), diagonal / mean);
+    return max(largest(most.xz / aspect) + most.y / (2 * mean), diagonal / mean);
+}
+
+// A chord is furthest off a little beside its middle, where the second derivative changes along it: by 2.6% if that
+// falls to zero at one end.
+const float OFF_MIDDLE_MARGIN = 1.03;
+// With less, a finer grid could be further off than a coarser one, and a neighbour may make any side finer.
+const float LEAST_COARSE_SHARE = 0.4;
+
+// `sides` is what the quad's sides need at any rate, and `bend` what all of it does.
+Shares find_shares(Extremes found, vec2 aspect, vec2 sides, vec2 bend) {
+    vec2 per_bend = 1 / (bend + 1e-30);
+    vec2 coarse = aspect * quad_bend(aspect, found.inner, found.inner, found.inner_diagonals);
+    coarse = max(OFF_MIDDLE_MARGIN * max(coarse, found.along_borders), sides);
+    Shares shares;
+    shares.coarse = clamp(largest(coarse * per_bend), LEAST_COARSE_SHARE, 1);
+
+    // The twist counts by the product of the two steps. That is at most this share of the square of each.
+    vec2 twist_weights = sqrt(aspect / aspect.yx);
+    vec3 most = max(in_any_quarter(found.below), in_any_quarter(found.above));
+    vec2 fine_alone = max(most.xz + most.y * twist_weights, sides);
+    vec2 coarse_alone = OFF_MIDDLE_MARGIN * max(found.inner.xz + found.inner.y * twist_weights, found.along_borders);
+    shares.alone = max(max(fine_alone, max(coarse_alone, sides) / shares.coarse) * per_bend, 0.5);
+
+    [[unroll]] for (int quarter = 0; quarter < 4; ++quarter) {
+        vec2 own = aspect * quad_bend(aspect, found.below[quarter], found.above[quarter], found.diagonals);
+        shares.quarters[quarter] = largest(max(own, sides) * per_bend);
+    }
+    return shares;
 }
 
 // A side's chord also slides within the surface. That counts in full where an outline shows it. Elsewhere it only moves
 // the border between two patches, which the bound does not count. This share is chosen, to keep the triangles beside a
 // strongly curved border from folding.
 const float SLIDE_WEIGHT = 0.15;
-// The sphere, the cone and the speeds are maxima over samples, and the true maximum may lie between them. These factors
-// are no proof. The radius also gets a term for the bend, so its margin is only for sliding within the surface.
+// Like SPREAD_MARGIN, this is no proof. The radius also gets a term for the bend, so its margin is only for sliding within
+// the surface.
 const float RADIUS_MARGIN = 1.01;
-const float SPREAD_MARGIN = 1.05;
 // A step gives the mean speed over its length. The cubic t³ ends 1.14 times as fast as its last step of 8. A cubic that
 // doubles back can end 1.85 times as fast, but then it moves little, and the speeds only serve to bound distances.
 const float SPEED_MARGIN = 1.2;
@@ -108,17 +162,23 @@ const float WARPED_TRIANGLE_MARGIN = 1.3;
 // A wall has no surface to sample, and goes by the bounds of the faces that it joins.
 void store_no_bounds(Patch record) {
     [[unroll]] for (uint texel = 0; texel < BOUNDS_TEXELS; ++texel) {
-        stored_bounds[model.bounds + BOUNDS_TEXELS * record.index + texel] = vec4(0);
+        stored_bounds[model.bounds + BOUNDS_TEXELS * record.index + texel] = uvec4(0);
     }
 }
 
-void store_bounds(Patch record, Extremes found, vec3 centre, vec3 axis) {
+void store_bounds(Patch record, Extremes found, Reference reference) {
     bool triangle = is_triangle(record);
     vec4 slide_weights = mix(vec4(SLIDE_WEIGHT), vec4(0), four_flags(record.flags, PATCH_SPOKE));
     vec4 sides = found.side_bends * mix(slide_weights, vec4(1), four_flags(record.flags, PATCH_OUTLINE));
-    vec2 quad_bend = max(quad_bends(found), max(sides.xy, sides.zw));
+    vec3 below = in_any_quarter(found.below);
+    vec3 above = in_any_quarter(found.above);
+    vec2 aspect = quad_aspect(max(above, below));
+    vec2 quad_sides = max(sides.xy, sides.zw);
+    vec2 quad = max(aspect * quad_bend(aspect, below, above, found.diagonals), quad_sides);
+    Shares shares = WHOLE_SHARES;
+    if (!triangle && !DISPLACED) shares = find_shares(found, aspect, quad_sides, quad);
     vec2 quad_turn = max(found.side_turns.xy, found.side_turns.zw);
-    vec3 bend = triangle ? form_from_sides(max(triangle_bends(found), sides.xyz)) : vec3(quad_bend.x, 0, quad_bend.y);
+    vec3 bend = triangle ? form_from_sides(max(triangle_bends(below, above), sides.xyz)) : vec3(quad.x, 0, quad.y);
     vec3 turn = triangle ? form_from_sides(found.side_turns.xyz) : vec3(quad_turn.x, 0, quad_turn.y);
 
     // Between two samples the surface leaves their chord by an eighth of the second difference; this allows twice that,
@@ -134,10 +194,13 @@ void store_bounds(Patch record, Extremes found, vec3 centre, vec3 axis) {
     if (triangle && load_warp(record.index) != uvec4(0)) bend *= WARPED_TRIANGLE_MARGIN;
 
     uint address = model.bounds + BOUNDS_TEXELS * record.index;
-    stored_bounds[address] = vec4(centre, radius);
-    stored_bounds[address + 1] = vec4(axis, spread);
-    stored_bounds[address + 2] = vec4(bend, speed.x);
-    stored_bounds[address + 3] = vec4(turn, pack_speed(speed.y, found.crowding / STEPS * SPEED_MARGIN));
+    stored_bounds[address] = floatBitsToUint(vec4(reference.centre, radius));
+    stored_bounds[address + 1] = floatBitsToUint(vec4(reference.frame[2], spread));
+    stored_bounds[address + 2] = uvec4(floatBitsToUint(bend), pack_speeds(speed));
+    stored_bounds[address + 3] = uvec4(packHalf2x16(turn.xy), packHalf2x16(vec2(turn.z, 0)), pack_shares(shares));
+    float overhang = found.overhang + (radius - found.radius);
+    uvec4 facing = uvec4(pack_reaches(found.reaches[0]), pack_reaches(found.reaches[1]), reference.tangent, floatBitsToUint(overhang));
+    stored_bounds[address + 4] = DISPLACED ? floatBitsToUint(vec4(found.crowding / STEPS * SPEED_MARGIN)) : facing;
 }
 
 #endif

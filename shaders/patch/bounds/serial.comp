@@ -61,5 +61,5 @@ void main() {
         note_side_turns(found, triangle, at, corner_positions, corner_normals);
         note_extent(found, triangle, at, reference);
     }
-    store_bounds(record, found, reference.centre, reference.axis);
+    store_bounds(record, found, reference);
 }

@@ -1,4 +1,4 @@
-// Fits the warp of each edge that ends at a feature. One thread for each side; the edge's first side does the work.
+// Fits the warp of each edge that ends at a feature. There is a thread for each side, and an edge's first side stands for it.
 //
 // Chords are all equally far from a curve when their density follows the square root of its curvature. So this sums that
 // root over the edge, apart for the strip at either end and for the rest, and hands out shares to match.
@@ -94,18 +94,35 @@ uint fit_warp(uint first, uint depths) {
     return extra.x + extra.y > 0.1 * even ? pack_warp(depths, extra / halves, halves.x / (halves.x + halves.y)) : 0;
 }
 
-void main() {
-    if (thread_index() / 4 >= patch_count) return;
-    Patch record = select_job_patch(thread_index() / 4);
-    uint side = thread_index() % 4;
-    uint slot = 4 * record.index + side;
-    uint depths = feature_depths(slot);
-    if (depths == 0) warps[4 * model.warps + slot] = 0;
+// Whether a side stands for an edge with a feature. A side without one gets its warp here.
+bool needs_fitting(uint thread) {
+    if (thread / 4 >= patch_count) return false;
+    Patch record = select_job_patch(thread / 4);
+    uint slot = 4 * record.index + thread % 4;
+    if (feature_depths(slot) == 0) {
+        warps[4 * model.warps + slot] = 0;
+        return false;
+    }
     // A wall is in no ring, so it works the same warp out for itself.
-    uint first = first_side(record, side);
-    if (depths == 0 || first != slot && !is_wall(record)) return;
+    return first_side(record, thread % 4) == slot || is_wall(record);
+}
 
-    uint warp = fit_warp(first, depths);
+// At most half the sides need fitting, and usually far fewer. They move to the group's first threads, so that the other
+// subgroups can leave. Their order there has no effect on the result.
+shared uint waiting_count;
+shared uint waiting[GROUP_SIZE];
+
+void main() {
+    if (gl_LocalInvocationIndex == 0) waiting_count = 0;
+    barrier();
+    if (needs_fitting(thread_index())) waiting[atomicAdd(waiting_count, 1)] = thread_index();
+    barrier();
+    if (gl_LocalInvocationIndex >= waiting_count) return;
+
+    uint thread = waiting[gl_LocalInvocationIndex];
+    Patch record = select_job_patch(thread / 4);
+    uint slot = 4 * record.index + thread % 4;
+    uint warp = fit_warp(first_side(record, thread % 4), feature_depths(slot));
     warps[4 * model.warps + slot] = warp;
     for (uint member = next_side(slot); member != slot; member = next_side(member)) {
         warps[4 * model.warps + member] = warp;

@@ -6,9 +6,10 @@
 #include "common/compute.glsl"
 #include "patch/bounds/jobs.glsl"
 #include "patch/sample.glsl"
+#include "patch/shares.glsl"
 #include "patch/warp.glsl"
 
-layout(set = 0, binding = BINDING_BOUNDS, std430) buffer StoredBounds { vec4 stored_bounds[]; };
+layout(set = 0, binding = BINDING_BOUNDS, std430) buffer StoredBounds { uvec4 stored_bounds[]; };
 
 // A texture may slide twice as far as the tolerance.
 const float SLIDE_WEIGHT = 0.5;
@@ -88,6 +89,13 @@ void main() {
     // From second differences to the error of one chord across the patch.
     slides *= SLIDE_WEIGHT / (8 * step * step);
 
-    uint address = model.bounds + BOUNDS_TEXELS * record.index + 2;
-    stored_bounds[address].xyz = covering_form(record, stored_bounds[address].xyz, slides);
+    uint address = model.bounds + BOUNDS_TEXELS * record.index;
+    vec3 bend = uintBitsToFloat(stored_bounds[address + 2].xyz);
+    vec3 raised = covering_form(record, bend, slides);
+    stored_bounds[address + 2].xyz = floatBitsToUint(raised);
+
+    // The slide is taken to be the same all over the patch, and for any grid.
+    float least = largest(covering_form(record, vec3(0), slides).xz / (raised.xz + 1e-30));
+    Shares shares = unpack_shares(stored_bounds[address + 3].zw);
+    stored_bounds[address + 3].zw = pack_shares(Shares(max(shares.coarse, least), vec2(1), max(shares.quarters, least)));
 }

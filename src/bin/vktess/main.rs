@@ -6,6 +6,7 @@ mod check;
 mod devices;
 mod export;
 mod figures;
+mod heap;
 mod inputs;
 mod inspect;
 mod maps;
@@ -92,6 +93,7 @@ fn run() -> anyhow::Result<()> {
 }
 
 fn main() -> ExitCode {
+    heap::keep_freed_memory();
     warnings::show_those_of_surfaces();
     match run() {
         Ok(()) => ExitCode::SUCCESS,

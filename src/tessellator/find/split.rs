@@ -16,7 +16,7 @@ const ROUNDS: u32 = 5;
 pub(in crate::tessellator) struct Split;
 
 impl Finder for Split {
-    /// A smooth surface splits only at poles, at the border of the view and near the eye. On a rough one a tile ends with
+    /// A smooth surface splits only at poles, in very large patches and near the eye. On a rough one a tile ends with
     /// a few segments a side, and the tiles that are culled take places too.
     fn spare_tiles(&self, recipe: &Recipe, triangles: u64) -> u64 {
         triangles / if recipe.displaced { 6 } else { 24 }

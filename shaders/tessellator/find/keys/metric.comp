@@ -30,7 +30,7 @@ void rate_on_relief(inout Tile tile, inout Patch record, Policy policy, inout ui
         tile.flags |= TILE_CULLED;
         return;
     }
-    Inside inside = ask_inside(tile, record, region, 0);
+    Inside inside = ask_inside(tile, record, false, region, 0);
 
     float grid = frame.split_rate;
     float texels = 0;

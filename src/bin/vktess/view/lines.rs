@@ -10,8 +10,8 @@ use vktess::glam::{DAffine3, DMat4, DVec3, Mat4, Vec4};
 use super::canvas::DEPTH_FORMAT;
 use super::gpu::{Buffer, FRAMES_IN_FLIGHT, Gpu, Owned};
 
-const VERTEX_SHADER: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/viewer.lines.vert..spv"));
-const FRAGMENT_SHADER: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/viewer.lines.frag..spv"));
+const VERTEX_SHADER: &[u8] = include_bytes!(concat!(env!("SPIRV_FOLDER"), "/viewer.lines.vert..spv"));
+const FRAGMENT_SHADER: &[u8] = include_bytes!(concat!(env!("SPIRV_FOLDER"), "/viewer.lines.frag..spv"));
 
 /// Segments between points, placed any number of times.
 pub struct Lines {
