@@ -21,6 +21,9 @@ const float NEAR_SPLIT_RATE = 4;
 // A split leaves sheared tiles beside it, which take more triangles. At 12 production cages lose 1% by it, and at 24
 // cages with large poles lose half.
 const float POLE_SPLIT_RATE = 16;
+// A tile that lies mostly out of view is split early too, and most of it is then culled. For one that only reaches out of
+// the view, that costs more than it saves.
+const float BORDER_SPLIT_RATE = 16;
 // In pixels across.
 const float LARGEST_SPLAT = 16;
 
@@ -77,6 +80,7 @@ void ask_patch(inout SideDemand demand, Patch record, uvec2 start, uvec2 end, bo
     // Splitting at a pole keeps its high rate to a small tile.
     bool at_pole = metric_bounds_error() && has(record, PATCH_POLE * region.corners) && !has(record, PATCH_MILD_POLES);
     if (at_pole) demand.early_rate = min(demand.early_rate, POLE_SPLIT_RATE);
+    if (metric_follows_view() && sight.mostly_unseen) demand.early_rate = min(demand.early_rate, BORDER_SPLIT_RATE);
     if (metric_follows_view() && sight.closeness > 0.5) {
         demand.early_rate = NEAR_SPLIT_RATE;
         demand.dwarfs_eye = demand.dwarfs_eye || dwarfs_eye(load_bounds(record.index), region.sphere, region.relief.climb);

@@ -12,7 +12,9 @@ use super::queue::Queue;
 use super::target::{self, Target};
 use crate::error::{Error, Result};
 use crate::mesh::{Scene, Texture, TriangleMesh};
-use crate::renderer::{Config, Detail, Fragment, Instance, Model, Pipeline, Renderer, Shading, Source, Statistics};
+use crate::renderer::{
+    Config, Detail, Fragment, Instance, Model, Pipeline, Recorded, Renderer, Shading, Source, Statistics,
+};
 use crate::scene::Geometry;
 use crate::surface::{Surface, SurfaceKind, SurfaceOptions};
 use crate::tessellator::{Cull, ModelOptions, SHARED_BUDGET};
@@ -211,6 +213,24 @@ impl<'a> Offscreen<'a> {
             })?;
             Ok(renderer.finish().cloned().unwrap_or_default())
         }
+    }
+
+    /// Draws the latest frame's triangles again, from the view of `detail`, and tessellates nothing.
+    pub fn draw_again(&mut self, detail: &Detail, look: &Look) -> Result<()> {
+        let (pipeline, background) = self.prepare_to_draw(detail, look)?;
+        let has_triangles = |recorded: &Recorded| recorded.batches.iter().all(|batch| !batch.job.settings.dry_run);
+        let frame = self.renderer.latest_frame().filter(|_| self.renderer.latest().is_some_and(has_triangles));
+        let Some((frame, target)) = frame.zip(self.target.as_ref()) else {
+            return Err(Error::Invalid("no frame has made triangles; `settle` makes none".into()));
+        };
+        let view = &detail.view;
+        self.queue.run(|commands| {
+            // SAFETY: the buffer is recording inside the pass that the pipeline was made for, and no later frame has begun.
+            let draw = || unsafe { frame.draw(commands.handle, pipeline, view) };
+            // The last draw wrote the same attachments.
+            commands.full_barrier();
+            target.draw(commands, background, view.reversed_depth, draw)
+        })
     }
 
     fn prepare_to_draw(&mut self, detail: &Detail, look: &Look) -> Result<(Pipeline, [f32; 3])> {

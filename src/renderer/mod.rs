@@ -284,6 +284,10 @@ impl Renderer {
         Ok(grown)
     }
 
+    pub(crate) fn latest_frame(&self) -> Option<Frame<'_>> {
+        self.recorder.latest().map(Frame::new)
+    }
+
     pub(crate) fn latest(&self) -> Option<&Recorded> {
         self.recorder.latest().map(|frame| &**frame)
     }

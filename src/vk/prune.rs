@@ -281,6 +281,7 @@ pub(super) fn prune(module: &[u32], value_of: impl Fn(u32) -> Option<u32>) -> Ve
 
 #[cfg(test)]
 mod tests {
+    use shaderc::{Compiler, ShaderKind};
     use vktess_shaderc_link as _;
 
     use super::*;
@@ -300,8 +301,8 @@ mod tests {
             void choose(uint mode) {{ if (mode == 2) first(); else second(); }}
             void main() {{ {body} }}"
         );
-        let compiler = shaderc::Compiler::new().unwrap();
-        let module = compiler.compile_into_spirv(&source, shaderc::ShaderKind::Compute, "test", "main", None).unwrap();
+        let compiler = Compiler::new().unwrap();
+        let module = compiler.compile_into_spirv(&source, ShaderKind::Compute, "test", "main", None).unwrap();
         let pruned = prune(module.as_binary(), |number| [0, 2].get(number as usize).copied());
         let callees: Vec<u32> = instructions(&pruned)
             .filter(|(opcode, _)| *opcode == OP_FUNCTION_CALL)

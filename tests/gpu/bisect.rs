@@ -81,9 +81,11 @@ fn it_coarsens_when_its_keys_run_out_and_recovers_afterwards() {
     let mut offscreen = device.load_with(cage.mesh(), SurfaceKind::CatmullClark, |options| {
         (options.tessellator, options.key_level, options.budget) = (Tessellator::Bisect, 0, 1500);
     });
-    // The second view wants its keys elsewhere, and gets them only if the first one's are given up.
+    // The second view wants its keys elsewhere, and gets them only if the first one's are given up. Each sees one end of the
+    // model, from so near that the other end wants little.
     for side in [1.0, -1.0] {
-        let detail = Shot::new([0.1, side, 0.2], DVec3::ZERO, 2000).whole();
+        let end = cage.points.iter().copied().max_by(|a, b| (a.y * side).total_cmp(&(b.y * side))).unwrap();
+        let detail = Shot::new(end, end + DVec3::new(0.1, -side, 0.2), 2000).with_fov(150.0).whole();
         let settled = (0..150).find(|frame| {
             let statistics = offscreen.frame(&detail, None).unwrap();
             assert!(statistics.capped && statistics.triangles <= 1500, "frame {frame}: {statistics:?}");

@@ -59,6 +59,17 @@ fn culling_drops_only_what_is_out_of_view_or_faces_away() {
 }
 
 #[test]
+fn a_tube_loses_every_face_that_is_clear_of_its_outline() {
+    // Seen from near its axis, a face's normals are all within 25 degrees of the outline, and a cone round them is wider.
+    let device = Device::new();
+    let mut offscreen = device.load(Cage::tube(6, 3, 1.0).mesh(), SurfaceKind::CatmullClark, Tessellator::Auto);
+    let mut detail = Shot::new([0.0, 300.0, 130.0], DVec3::ZERO, 64).orthographic(8.0).detail();
+    detail.cull = Cull::Back;
+    let statistics = offscreen.settle(&detail).unwrap();
+    assert_eq!((statistics.faces, statistics.visible_faces), (12, 10));
+}
+
+#[test]
 fn culling_follows_the_displaced_surface_across_seams() {
     let (device, mesh) = (Device::new(), displaced(Cage::random(32).mesh(), noise(16, 2), 0.3, 0.2));
     let [whole, in_view, _] = totals(&mut device.load(mesh, SurfaceKind::Flat, Tessellator::Auto), 2);

@@ -143,3 +143,19 @@ fn fractional_spacing_changes_without_popping() {
     let pops: Vec<_> = Spacing::ALL.iter().map(|&spacing| largest_pop(&device, spacing)).collect();
     assert!(pops[0] > 1.0 && pops[1] < 0.06 && pops[2] < 0.06, "equal, odd and even: {pops:?}");
 }
+
+#[test]
+fn a_frame_drawn_again_is_the_same_picture_and_a_dry_run_is_refused() {
+    let device = Device::new();
+    let mut offscreen = device.load(Cage::random(3).mesh(), SurfaceKind::CatmullClark, Tessellator::Auto);
+    let detail = Shot::new([1.0, 2.0, 3.0], DVec3::ZERO, 64).detail();
+    let lit = crate::rig::look(vktess::Shading::Lit);
+    offscreen.settle(&detail).unwrap();
+    assert!(offscreen.draw_again(&detail, &lit).is_err());
+
+    let (first, _) = offscreen.render(&detail, &lit).unwrap();
+    offscreen.draw_again(&detail, &crate::rig::look(vktess::Shading::Mask)).unwrap();
+    assert!(offscreen.picture().unwrap().texels() != first.texels());
+    offscreen.draw_again(&detail, &lit).unwrap();
+    assert!(offscreen.picture().unwrap().texels() == first.texels());
+}

@@ -136,3 +136,17 @@ fn the_index_buffer_of_the_patterns_is_what_an_export_has() {
     }
     assert!(rest.is_empty());
 }
+
+#[cfg(feature = "meshopt")]
+#[test]
+fn a_grid_keeps_its_vertices_in_a_small_cache() {
+    let bench = Bench::new(&ModelOptions { keep_triangles: true, ..Default::default() });
+    // Row by row, the shader would run twice for most vertices of the larger two.
+    for (segments, most_runs) in [([4, 4], 1.05), ([12, 5], 1.1), ([32, 32], 1.35)] {
+        let [along, across] = segments;
+        let state = bench.fill(&[Tile::quad([along, across, along, across], segments)], &[Pass::Dice]);
+        let indices = bench.read::<u32>(BINDING_INDICES, 3 * state.build_range[0] as usize);
+        let runs = meshopt::analyze_vertex_cache(&indices, state.vertex_count as usize, 16, 0, 0).atvr;
+        assert!(runs <= most_runs, "{segments:?}: {runs} runs a vertex");
+    }
+}

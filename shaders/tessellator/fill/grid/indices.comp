@@ -1,5 +1,6 @@
 // Writes the triangles of all grids into the index buffer.
 #include "tessellator/fill/buffers.glsl"
+#include "tessellator/fill/grid/order.glsl"
 #include "tessellator/fill/grid/stitch.glsl"
 #include "tessellator/fill/share.glsl"
 
@@ -11,6 +12,7 @@ void main() {
     tile = right_side_out(tile);
     Grid grid = make_grid(tile);
     Shear shear = shear_of(tile, grid, record);
+    Order order = make_order(tile, grid);
 
     int triangle = share.first;
     int before = 0;
@@ -18,12 +20,14 @@ void main() {
         Strip strip = grid_strip(tile, grid, shear, side);
         for (; triangle < before + triangle_count(strip); triangle += SHARE_STRIDE) {
             ivec3 vertices = strip_vertices(grid, strip, strip_triangle(strip, triangle - before));
-            store_triangle(share.first_triangle + triangle, share.first_vertex + vertices);
+            int place = order.by_columns ? strip_place(order, side, triangle - before) : triangle;
+            store_triangle(share.first_triangle + place, share.first_vertex + vertices);
         }
         before += triangle_count(strip);
     }
     for (; triangle < share.count; triangle += SHARE_STRIDE) {
         ivec3 vertices = cell_triangle(tile, grid, shear, triangle - before);
-        store_triangle(share.first_triangle + triangle, share.first_vertex + vertices);
+        int place = order.by_columns ? cell_place(order, triangle - before) : triangle;
+        store_triangle(share.first_triangle + place, share.first_vertex + vertices);
     }
 }
