@@ -5,9 +5,9 @@
 
 use std::time::Instant;
 
-use vktess::glam::{DVec2, DVec3, Vec4Swizzles};
+use vktess::glam::{DVec2, DVec3, Vec2, Vec4Swizzles};
 use vktess::headless::{Camera, Context, ContextOptions, Look, Offscreen};
-use vktess::{Cull, Detail, Mesh, ModelOptions, Scene, SurfaceKind, TriangleMesh, View};
+use vktess::{Cull, Detail, LinearUvs, Mesh, ModelOptions, Scene, SurfaceKind, TriangleMesh, View};
 
 const SIZE: [u32; 2] = [1920, 1080];
 const FRAMES: usize = 41;
@@ -67,7 +67,22 @@ fn over_the_floor(offscreen: &mut Offscreen, detail: &Detail) -> Result<f64> {
     Ok(ratios[FRAMES / 2])
 }
 
+/// An export joins the vertices that neighbouring faces have in common, and a draw does not. A seam of UVs round every face
+/// keeps them apart.
+fn with_islands(scene: &Scene) -> Result<Scene> {
+    let uv = |face: usize, corner: usize| Vec2::from_angle(corner as f32) + Vec2::X * face as f32;
+    let mut scene = scene.clone();
+    for part in &mut scene.parts {
+        let faces = part.mesh.faces().enumerate();
+        let uvs = faces.flat_map(|(face, vertices)| (0..vertices.len()).map(move |corner| uv(face, corner))).collect();
+        part.mesh = part.mesh.clone().with_uvs(uvs)?;
+        part.mesh.set_linear_uvs(LinearUvs::All);
+    }
+    Ok(scene)
+}
+
 fn report(context: &Context, name: &str, scene: &Scene, camera: Camera) -> Result<()> {
+    let scene = &with_islands(scene)?;
     let mut options = ModelOptions::default();
     options.keep_triangles = true;
     let mut detail = Detail::new(camera.view(SIZE, scene.bounds())?);

@@ -37,6 +37,9 @@ const uint RELIEF_BASE_LEVEL = 2;
 // The vectors that a user's surface is given.
 const uint CUSTOM_PARAMETERS = 8;
 
+// A normal in the buffers can be shortened by up to so many halvings.
+const uint NORMAL_OCTAVES = 16;
+
 // The sizes of records, in texels of four words.
 const uint PATCH_TEXELS = 3;
 const uint LINK_TEXELS = 3;

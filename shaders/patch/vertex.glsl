@@ -10,7 +10,7 @@
 // In the world.
 struct Vertex {
     vec3 position;
-    vec3 normal;           // before a height map, but after a vector displacement
+    vec3 normal;           // before a height map, but after a vector displacement; see `normal_weight` for its length
     vec3 displaced_normal; // only from FULL_VERTEX
     vec2 uv;
     vec3 motion; // with MOTION: from the position to where this point of the surface was a frame ago
@@ -149,6 +149,7 @@ Vertex make_vertex(Patch record, uvec2 unwarped, uint kind) {
     vertex.displaced_normal = vertex.normal;
     if (differences) vertex.displaced_normal = transform_normal(transform, unit_or(displaced_normal, normal));
     if (by_vectors) vertex.normal = vertex.displaced_normal;
+    if (kind != SHARED_VERTEX && !on_wall && !by_vectors) vertex.normal *= normal_weight(record, load_warp(record.index), at);
     if (has_tangent) vertex.attributes.tangent = transform_tangent(transform, vertex.attributes.tangent);
     // The same arithmetic on the same numbers, so what has not moved has exactly no motion.
     vertex.motion = MOTION ? transform_point(previous_transform(), previous_position) - vertex.position : vec3(0);

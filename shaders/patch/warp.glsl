@@ -65,6 +65,50 @@ uvec2 warp_point(Patch record, uvec4 warp, uvec2 at) {
     return to_fixed(record, (start + slope * start.yx) / (1 - slope.x * slope.y));
 }
 
+// A crease's normal is halfway between those of its faces. Interpolated evenly, it would spread as far as the next row of
+// vertices, as a bevel that is not there. So a vertex's normal is shortened in proportion to its distance from the crease,
+// and then it prevails only about as far as the strip reaches, wherever the next row lies.
+
+// Beyond this share of half an edge, normals have their full length.
+const float WEIGHED_REACH = 0.2;
+// A crease counts as this share of its strip away from itself. Its normal then has half its say there, as on the surface.
+const float STRIP_SHARE = 0.3;
+
+// The logarithm of the length for each side's feature at one end, at the share `t` of the side from that end.
+vec4 log_weights_from(uvec4 depths, uvec4 drawn, vec4 t) {
+    vec4 strips = uintBitsToFloat(128 - depths << 23);
+    vec4 logs = log2(min((2 * t + STRIP_SHARE * strips) / WEIGHED_REACH, 1));
+    // An end that draws no vertices has no feature, or one that does not turn.
+    return mix(logs, vec4(0), equal(drawn, uvec4(0)));
+}
+
+// The length of the normal at a point that is already warped.
+float normal_weight(Patch record, uvec4 warp, uvec2 at) {
+    if (!WARPED || warp == uvec4(0)) return 1;
+    // Each side's two ends, as its depth in the lowest four bits and its b above.
+    uvec4 first = warp & 15 | (warp >> 8 & 127) << 4;
+    uvec4 second = warp >> 4 & 15 | (warp >> 15 & 127) << 4;
+    bvec4 reversed = four_flags(record.flags, PATCH_REVERSED);
+    uvec4 starts = mix(first, second, reversed);
+    uvec4 ends = mix(second, first, reversed);
+
+    // Each side has a say as far as the point is near it.
+    vec2 p = to_unit(at);
+    vec4 from_start = vec4(p, 1 - p);
+    vec4 from_end = 1 - from_start;
+    vec4 start_says = vec4(1 - p.y, p, 1 - p.x);
+    vec4 end_says = start_says;
+    if (is_triangle(record)) {
+        vec3 weights = vec3(max(1 - p.x - p.y, 0), p);
+        from_start = vec4(weights.yzx, 1);
+        from_end = vec4(weights, 1);
+        start_says = vec4(weights / (weights + weights.zxy + 1e-9), 0);
+        end_says = vec4(weights.yzx / (weights.yzx + weights.zxy + 1e-9), 0);
+    }
+    return exp2(dot(start_says, log_weights_from(starts & 15, starts >> 4, from_start)) +
+                dot(end_says, log_weights_from(ends & 15, ends >> 4, from_end)));
+}
+
 uvec4 load_warp(uint index) { return WARPED ? fetch(warp_texels, model.warps + index) : uvec4(0); }
 
 #endif

@@ -71,11 +71,16 @@ float with_unsampled_bend(Patch record, Region region, float share, float edge_r
 // With a displacement, a warp leaves at least two thirds of the vertices evenly spread.
 const float WARPED_STRETCH = 1.5;
 
+// A finder that splits down to a few segments counts on the sides that it makes to want no more than those round them. A
+// side that reaches into a quarter of more bend would, so such a finder goes by the whole patch.
+const float LEAST_RATE_FOR_QUARTERS = 8;
+
 // What the patch's form is multiplied by for a region, at the size of pixel there.
 float bend_factor(Patch record, Region region, vec2 step, float error) {
     vec3 form = load_bounds(record.index).bend * instance.stretch;
     float share = 1;
-    if (!DISPLACED) share = min(settled_share(load_shares(record.index), sqrt(largest(form) / error)), region.share);
+    if (!DISPLACED) share = settled_share(load_shares(record.index), sqrt(largest(form) / error));
+    if (!DISPLACED && frame.split_rate >= LEAST_RATE_FOR_QUARTERS) share = min(share, region.share);
 
     float extent = extent_of(record, step);
     float rate = sqrt(measure(form, step) / error);

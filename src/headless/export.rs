@@ -20,7 +20,7 @@ const NO_TANGENT: Vec4 = Vec4::W;
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Key {
     position: [u32; 3],
-    normal: [i16; 4],
+    normal: [i16; 3],
     uv: [u32; 2],
     second_uv: Option<[u32; 2]>,
     color: Option<[u32; 2]>,
@@ -30,7 +30,7 @@ struct Key {
 impl Key {
     fn append_to(&self, mesh: &mut TriangleMesh) -> u32 {
         let index = mesh.positions.len();
-        let [x, y, z, _] = self.normal;
+        let [x, y, z] = self.normal;
         mesh.positions.push(bytemuck::cast(self.position));
         mesh.normals.push(Vec3::new(x.into(), y.into(), z.into()).normalize_or(Vec3::Z));
         mesh.uvs.push(bytemuck::cast(self.uv));
@@ -87,7 +87,7 @@ pub(super) fn append(queue: &Queue, batch: &RecordedBatch, origin: DVec3, mesh: 
         let position = (positions[vertex as usize].truncate().as_dvec3() + origin).as_vec3() + 0.0;
         Key {
             position: bytemuck::cast(position),
-            normal: normals[vertex as usize],
+            normal: std::array::from_fn(|axis| normals[vertex as usize][axis]),
             uv: bytemuck::cast(uvs[vertex as usize]),
             second_uv: attribute(vertex, ATTRIBUTE_SECOND_UV),
             color: attribute(vertex, ATTRIBUTE_COLOR),

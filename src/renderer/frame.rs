@@ -25,7 +25,8 @@ use crate::vk::{Buffer, Commands, Timers};
 pub struct TriangleBuffers {
     /// `R32G32B32_SFLOAT`, 16 bytes apart: in the world, relative to [`Frame::origin`], with all instances placed.
     pub positions: vk::Buffer,
-    /// `R16G16B16A16_SNORM`, after displacement.
+    /// `R16G16B16A16_SNORM`: the unit normal after displacement, and a number a. To keep the normal of a semi-sharp crease
+    /// from spreading over its faces, multiply it by 2^(-16 a) before it is interpolated.
     pub normals: vk::Buffer,
     /// `R32G32_SFLOAT`.
     pub uvs: vk::Buffer,

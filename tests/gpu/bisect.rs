@@ -83,6 +83,7 @@ fn it_coarsens_when_its_keys_run_out_and_recovers_afterwards() {
     });
     // The second view wants its keys elsewhere, and gets them only if the first one's are given up. Each sees one end of the
     // model, from so near that the other end wants little.
+    let mut halves = Vec::new();
     for side in [1.0, -1.0] {
         let end = cage.points.iter().copied().max_by(|a, b| (a.y * side).total_cmp(&(b.y * side))).unwrap();
         let detail = Shot::new(end, end + DVec3::new(0.1, -side, 0.2), 2000).with_fov(150.0).whole();
@@ -94,9 +95,12 @@ fn it_coarsens_when_its_keys_run_out_and_recovers_afterwards() {
         });
         assert!(settled.is_some(), "it has not converged");
         let mesh = offscreen.triangles().unwrap();
-        let near = crate::audit::triangles(&mesh).filter(|triangle| triangle[0].y * side > 0.0).count();
-        assert!(near > 300 && 2 * near > mesh.triangles.len(), "{near} of {} are near", mesh.triangles.len());
+        let upper = crate::audit::triangles(&mesh).filter(|triangle| triangle[0].y > 0.0).count();
+        halves.push([upper, mesh.triangles.len() - upper]);
     }
+    // The halves differ in shape, so each is compared with itself.
+    let [[upper_near, lower_far], [upper_far, lower_near]] = halves[..] else { unreachable!() };
+    assert!(upper_near > 300 && upper_near > 2 * upper_far && 2 * lower_near > 3 * lower_far, "{halves:?}");
     let statistics = offscreen.settle(&Shot::new([0.0, 0.0, 4.0], DVec3::ZERO, 16).whole()).unwrap();
     assert!(statistics.settled && !statistics.capped, "{statistics:?}");
 }

@@ -122,6 +122,8 @@ float quad_bend(vec2 aspect, vec3 below, vec3 above, mat2x4 diagonals) {
 const float OFF_MIDDLE_MARGIN = 1.03;
 // With less, a finer grid could be further off than a coarser one, and a neighbour may make any side finer.
 const float LEAST_COARSE_SHARE = 0.4;
+// A stitch may reach from a side in one quarter into the next, where it is at most half as wide.
+const float LEAST_QUARTER_SHARE = 0.25;
 
 // `sides` is what the quad's sides need at any rate, and `bend` what all of it does.
 Shares find_shares(Extremes found, vec2 aspect, vec2 sides, vec2 bend) {
@@ -140,7 +142,7 @@ Shares find_shares(Extremes found, vec2 aspect, vec2 sides, vec2 bend) {
 
     [[unroll]] for (int quarter = 0; quarter < 4; ++quarter) {
         vec2 own = aspect * quad_bend(aspect, found.below[quarter], found.above[quarter], found.diagonals);
-        shares.quarters[quarter] = largest(max(own, sides) * per_bend);
+        shares.quarters[quarter] = max(largest(max(own, sides) * per_bend), LEAST_QUARTER_SHARE);
     }
     return shares;
 }

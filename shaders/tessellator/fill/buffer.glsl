@@ -6,7 +6,7 @@
 #include "tessellator/identity.glsl"
 
 layout(location = 0) in uvec4 position_and_place;
-layout(location = 1) in vec3 normal;
+layout(location = 1) in vec4 normal_and_octaves;
 layout(location = 2) in vec2 uv;
 
 // These are fetched by hand, so that no set of them needs a shader of its own.
@@ -27,6 +27,7 @@ Attributes load_attributes(uint index) {
 }
 
 void emit_buffered(vec3 motion) {
+    vec3 normal = normal_and_octaves.xyz * (WARPED ? exp2(-normal_and_octaves.w * NORMAL_OCTAVES) : 1);
     emit(uintBitsToFloat(position_and_place.xyz), normal, uv, motion, load_attributes(gl_VertexIndex));
     if (IDENTIFIED) emit_identity(identify(position_and_place.w));
 }

@@ -16,7 +16,12 @@ layout(set = 0, binding = BINDING_IDENTITIES, std430) writeonly buffer Identitie
 layout(set = 0, binding = BINDING_ATTRIBUTES, std430) writeonly buffer AttributeWords { uvec2 out_attributes[]; };
 layout(set = 0, binding = BINDING_INDICES, std430) writeonly buffer Indices { uint out_indices[]; };
 
-uvec2 pack_normal(vec3 normal) { return uvec2(packSnorm2x16(normal.xy), packSnorm2x16(vec2(normal.z, 0))); }
+// A host gets a unit vector. The fourth number says how much shorter a draw makes it.
+uvec2 pack_normal(vec3 normal) {
+    float size = WARPED ? max(length(normal), 1e-18) : 1;
+    vec4 numbers = vec4(normal / size, -log2(size) / NORMAL_OCTAVES);
+    return uvec2(packSnorm2x16(numbers.xy), packSnorm2x16(numbers.zw));
+}
 
 void store_attributes(uint index, Attributes attributes) {
     uvec2 tangent = uvec2(packSnorm2x16(attributes.tangent.xy), packSnorm2x16(attributes.tangent.zw));
