@@ -80,7 +80,9 @@ void ask_patch(inout SideDemand demand, Patch record, uvec2 start, uvec2 end, bo
     // Splitting at a pole keeps its high rate to a small tile.
     bool at_pole = metric_bounds_error() && has(record, PATCH_POLE * region.corners) && !has(record, PATCH_MILD_POLES);
     if (at_pole) demand.early_rate = min(demand.early_rate, POLE_SPLIT_RATE);
-    if (metric_follows_view() && sight.mostly_unseen) demand.early_rate = min(demand.early_rate, BORDER_SPLIT_RATE);
+    // A finder of small tiles splits all that straddle, or their unseen sides would ask for far less than their insides.
+    bool at_border = frame.split_rate < BORDER_SPLIT_RATE ? sight.straddles : sight.mostly_unseen;
+    if (metric_follows_view() && at_border) demand.early_rate = min(demand.early_rate, BORDER_SPLIT_RATE);
     if (metric_follows_view() && sight.closeness > 0.5) {
         demand.early_rate = NEAR_SPLIT_RATE;
         demand.dwarfs_eye = demand.dwarfs_eye || dwarfs_eye(load_bounds(record.index), region.sphere, region.relief.climb);

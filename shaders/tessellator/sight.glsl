@@ -20,6 +20,7 @@ float rounding_error(Bounds bounds, vec3 world_point) {
 struct Sight {
     float pixel; // the smallest anywhere in the region
     bool seen;
+    bool straddles;     // it reaches out of a view that sees it
     bool mostly_unseen; // its centre is outside every view that sees it
     float closeness; // its radius over its least depth
     bool past_limit; // a view wants smaller pixels there than can be served
@@ -35,7 +36,7 @@ Sight sight_of(Bounds bounds, vec4 sphere) {
     float rounded_pixel = rounding_error(bounds, sphere.xyz) / (METRIC == METRIC_PIXEL_ERROR ? instance.tolerance : 0.5);
     bool is_plane = !DISPLACED && bounds.bend == vec3(0);
     float least_depth = is_plane ? 0 : 2 * bounds.radius * instance.stretch * least_depth_share();
-    Sight sight = Sight(1e38, false, false, 0, false);
+    Sight sight = Sight(1e38, false, false, false, 0, false);
     for (uint camera = 0; camera < camera_count(); ++camera) {
         vec4 eye = frame.cameras[camera].eye;
         float unit = frame.cameras[camera].pixel;
@@ -50,6 +51,7 @@ Sight sight_of(Bounds bounds, vec4 sphere) {
         sight.pixel = min(sight.pixel, seen ? pixel : pixel * UNSEEN_COARSENING);
         if (!seen) continue;
         sight.mostly_unseen = (sight.mostly_unseen || !sight.seen) && clearance(camera, sphere.xyz) < 0;
+        sight.straddles = sight.straddles || clearance(camera, sphere.xyz) < sphere.w;
         sight.seen = true;
         sight.closeness = max(sight.closeness, eye.w * sphere.w * unit / pixel);
         // The nearest point of the sphere may be far from any surface, but its centre is not.
