@@ -78,7 +78,7 @@ void ask_patch(inout SideDemand demand, Patch record, uvec2 start, uvec2 end, bo
     demand.widest_rate = max(demand.widest_rate, rate);
 
     // Splitting at a pole keeps its high rate to a small tile.
-    bool at_pole = metric_bounds_error() && has(record, PATCH_POLE * region.corners) && !has(record, PATCH_MILD_POLES);
+    bool at_pole = metric_bounds_error() && region.pole_gap == 0 && !has(record, PATCH_MILD_POLES);
     if (at_pole) demand.early_rate = min(demand.early_rate, POLE_SPLIT_RATE);
     // A finder of small tiles splits all that straddle, or their unseen sides would ask for far less than their insides.
     bool at_border = frame.split_rate < BORDER_SPLIT_RATE ? sight.straddles : sight.mostly_unseen;

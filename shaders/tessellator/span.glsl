@@ -11,8 +11,8 @@
 struct Region {
     vec4 sphere;
     Relief relief;
-    uint corners; // one bit for each of the patch's that it holds
-    float share;  // of the patch's bend
+    float pole_gap; // from the nearest pole, in the domain; 1 if there is none
+    float share;    // of the patch's bend
 };
 
 // How far the surface can move within so much of u and v, after warping.
@@ -24,6 +24,13 @@ float radius_for(Patch record, vec2 reach) {
     return min(sqrt(dot(reach, reach) + reach.x * reach.y), 2 * bounds.radius + 2 * model.largest_offset);
 }
 
+float pole_gap(Patch record, vec2 low, vec2 high) {
+    vec2 from_far = 1 - high;
+    vec4 gaps = max(vec4(low.x, from_far.xx, low.x), vec4(low.yy, from_far.yy));
+    if (is_triangle(record)) gaps.z = gaps.w;
+    return -largest(-mix(vec4(1), gaps, four_flags(record.flags, PATCH_POLE)));
+}
+
 // A box of the warped domain, and a point of it on the displaced surface.
 Region region_round(Patch record, vec2 low, vec2 high, vec2 centre, vec3 position, float share) {
     Relief relief = NO_RELIEF;
@@ -32,14 +39,12 @@ Region region_round(Patch record, vec2 low, vec2 high, vec2 centre, vec3 positio
         relief = patch_relief(record, uv_box(record, low, high, centre, uv));
     }
     float radius = radius_for(record, max(high - centre, centre - low));
-    vec4 ends = vec4(equal(vec4(low, high), vec4(0, 0, 1, 1)));
-    uint corners = uint(dot(ends.xzzx * ends.yyww, is_triangle(record) ? vec4(1, 2, 0, 4) : vec4(1, 2, 4, 8)));
-    return Region(vec4(position, (radius + relief.climb) * instance.stretch), relief, corners, share);
+    return Region(vec4(position, (radius + relief.climb) * instance.stretch), relief, pole_gap(record, low, high), share);
 }
 
 Region whole_region(Patch record) {
     Relief relief = whole_relief(record);
-    return Region(patch_sphere(record, relief), relief, 15, 1);
+    return Region(patch_sphere(record, relief), relief, has(record, 15 * PATCH_POLE) ? 0 : 1, 1);
 }
 
 Sight sight_of(Patch record, vec4 sphere) { return sight_of(load_bounds(record.index), sphere); }
@@ -50,19 +55,27 @@ Sight sight_of(Patch record, vec4 sphere) { return sight_of(load_bounds(record.i
 // the rate, or by the second, which covers e down to 4/3 and to 1. A pole of over 12 faces is warped too.
 const float MILD_POLE_RATE = 8;
 const float POLE_RATE = 4;
-// Beside a semi-sharp crease it is bounded, but its peak may lie between the samples.
+// A triangle's nearest second difference is twice as far from its corner as a quad's. At the centre of a large face its
+// margins make up for only a part of that: with the rates above, the cell there is 1.3 tolerances off in a heptagon.
+const float SECTOR_MILD_POLE_RATE = 5;
+const float SECTOR_POLE_RATE = 3;
+// Beside a semi-sharp crease, curvature is bounded, but its peak may lie between the samples.
 const float WARPED_RATE = 8;
 
 // What the patch's bend is multiplied by in a region. `share` is what the samples ask for there, and all of the bend would
 // ask for `edge_rate` segments on an edge of the input.
 float with_unsampled_bend(Patch record, Region region, float share, float edge_rate) {
     float factor = share;
-    if (has(record, PATCH_POLE * region.corners)) {
+    if (region.pole_gap < 1) {
+        bool triangle = is_triangle(record);
+        bool is_sector = record.shape >> 16 > 4;
         // The growth starts from the coarse share, since extrapolating would count it twice.
         float start = DISPLACED ? 1 : load_shares(record.index).coarse;
-        float strong = start * edge_rate / POLE_RATE;
-        float mild = share * sqrt(share) * edge_rate / MILD_POLE_RATE;
-        factor = max(factor, has(record, PATCH_MILD_POLES) ? mild : strong * strong);
+        float strong = start * edge_rate / (is_sector ? SECTOR_POLE_RATE : POLE_RATE);
+        float mild = share * sqrt(share) * edge_rate / (is_sector ? SECTOR_MILD_POLE_RATE : MILD_POLE_RATE);
+        // A region that stops short of the pole meets only the curvature at that distance, by the same powers.
+        float nearness = (triangle ? 2.0 : 1.0) / (BOUNDS_STEPS * max(region.pole_gap, 1e-9));
+        factor = max(factor, has(record, PATCH_MILD_POLES) ? min(mild, sqrt(nearness) * share) : min(strong * strong, nearness * share));
     }
     if (load_warp(record.index) == uvec4(0)) return factor;
     return max(factor, share * min(sqrt(sqrt(share) * edge_rate / WARPED_RATE), 2));

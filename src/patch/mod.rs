@@ -6,6 +6,7 @@ mod displacement;
 mod finish;
 mod jumps;
 mod maps;
+mod poles;
 mod relief;
 mod table;
 #[cfg(test)]

@@ -5,11 +5,12 @@ use glam::Vec2;
 use rustc_hash::FxHashMap;
 
 use super::jumps::Jumps;
+use super::poles::{Pole, Poles};
 use super::walls::add_walls;
 use crate::constants::*;
 use crate::mesh::BEZIER_SIDES;
 use crate::named::named_enum;
-use crate::surface::{Surface, SurfaceKind};
+use crate::surface::Surface;
 
 named_enum! {
     /// How a face of five or more sides is cut into triangles or quads (Hettinga et al. 2018). Quads need an even number
@@ -117,6 +118,7 @@ struct Builder<'a> {
     /// The mesh's corner at each corner slot.
     slot_corners: Vec<u32>,
     vertex_depths: Vec<u8>,
+    poles: Poles<'a>,
 }
 
 impl<'a> Builder<'a> {
@@ -138,6 +140,7 @@ impl<'a> Builder<'a> {
         Self {
             surface,
             table: PatchTable::default(),
+            poles: Poles::new(surface, &hard_edges),
             hard_edges,
             edge_owners: vec![NONE; topology.edge_count() as usize],
             vertex_owners: vec![NONE; mesh.positions.len()],
@@ -183,21 +186,11 @@ impl<'a> Builder<'a> {
     }
 
     fn add_corner(&mut self, slot: u32, corner: u32) {
-        // A subdivision surface has a pole where more faces meet than in its regular grid. A face's centre is a vertex
-        // after the first subdivision.
-        let regular_valence = match self.surface.kind {
-            SurfaceKind::CatmullClark => 4,
-            SurfaceKind::Loop => 6,
-            _ => usize::MAX,
-        };
         let record = &mut self.table.records[slot as usize / 4];
-        let vertex = self.surface.mesh.corners.get(corner as usize);
-        let valence =
-            vertex.map_or(record.shape as usize >> 16, |&vertex| self.surface.topology.vertex_corners(vertex).len());
-        if valence > regular_valence {
+        if let Some(pole) = self.poles.at(corner, record.shape as usize >> 16) {
             let earlier_are_mild = record.flags & (15 * PATCH_POLE) == 0 || record.flags & PATCH_MILD_POLES != 0;
             record.flags = record.flags & !PATCH_MILD_POLES | PATCH_POLE << (slot % 4);
-            if earlier_are_mild && valence == regular_valence + 1 {
+            if earlier_are_mild && pole == Pole::Mild {
                 record.flags |= PATCH_MILD_POLES;
             }
         }

@@ -158,8 +158,12 @@ const float RADIUS_MARGIN = 1.01;
 // doubles back can end 1.85 times as fast, but then it moves little, and the speeds only serve to bound distances.
 const float SPEED_MARGIN = 1.2;
 // A triangle's warp is not even along slanting lines, where a long chord is further off than the samples' short ones.
-// Chosen, and watched by the search over creased Loop cages.
-const float WARPED_TRIANGLE_MARGIN = 1.3;
+// At 1.3, random creased Loop cages had a few triangles 1.2 tolerances off.
+const float WARPED_TRIANGLE_MARGIN = 1.6;
+
+// Along a warped side nearly all of the turn is in the strips, whose normals `normal_weight` keeps off the face. That needs one
+// vertex between them, and this turn gets it at half a pixel of tolerance, in radians.
+const float MOST_WARPED_TURN = 0.3;
 
 // A wall has no surface to sample, and goes by the bounds of the faces that it joins.
 void store_no_bounds(Patch record) {
@@ -179,9 +183,10 @@ void store_bounds(Patch record, Extremes found, Reference reference) {
     vec2 quad = max(aspect * quad_bend(aspect, below, above, found.diagonals), quad_sides);
     Shares shares = WHOLE_SHARES;
     if (!triangle && !DISPLACED) shares = find_shares(found, aspect, quad_sides, quad);
-    vec2 quad_turn = max(found.side_turns.xy, found.side_turns.zw);
+    vec4 turns = mix(found.side_turns, min(found.side_turns, MOST_WARPED_TURN), notEqual(load_warp(record.index), uvec4(0)));
+    vec2 quad_turn = max(turns.xy, turns.zw);
     vec3 bend = triangle ? form_from_sides(max(triangle_bends(below, above), sides.xyz)) : vec3(quad.x, 0, quad.y);
-    vec3 turn = triangle ? form_from_sides(found.side_turns.xyz) : vec3(quad_turn.x, 0, quad_turn.y);
+    vec3 turn = triangle ? form_from_sides(turns.xyz) : vec3(quad_turn.x, 0, quad_turn.y);
 
     // Between two samples the surface leaves their chord by an eighth of the second difference; this allows twice that,
     // since a second difference is itself a mean.

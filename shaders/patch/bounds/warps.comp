@@ -76,9 +76,12 @@ Demand measure_line(Patch record, uint side, uint depths, bool through_middle) {
 uint fit_warp(uint first, uint depths) {
     float even = 0;
     vec2 extra = vec2(0);
+    bool has_triangle = false;
     for (uint line = 0; line < (next_side(first) == first ? 2 : 3); ++line) {
         uint slot = line == 2 ? next_side(first) : first;
-        Demand demand = measure_line(load_patch(slot / 4), slot % 4, depths, line > 0);
+        Patch record = load_patch(slot / 4);
+        has_triangle = has_triangle || is_triangle(record);
+        Demand demand = measure_line(record, slot % 4, depths, line > 0);
         float density = demand.mass.z / max(demand.width.z, 1e-6);
         vec2 excess = FEATURE_WEIGHT * max(demand.mass.xy - density * demand.width.xy, 0);
         // On a straight line the excess is only rounding.
@@ -88,8 +91,9 @@ uint fit_warp(uint first, uint depths) {
     extra *= exp2(max(vec2(depths & 15, depths >> 4) - DEEPEST_WEIGHED, 0) / 2);
     // Where both ends have an excess, the weaker must not go without samples.
     extra = sqrt(extra * largest(extra));
-    // A displacement needs vertices everywhere.
-    even = max(even, (extra.x + extra.y) * (DISPLACED ? 2 : 0.2));
+    // A displacement needs vertices everywhere. A triangle's bounds have half as many samples as a quad's, and would miss
+    // the bends between the features.
+    even = max(even, (extra.x + extra.y) * (DISPLACED ? 2 : has_triangle ? 1 : 0.2));
     vec2 halves = even / 2 + extra;
     return extra.x + extra.y > 0.1 * even ? pack_warp(depths, extra / halves, halves.x / (halves.x + halves.y)) : 0;
 }
