@@ -23,11 +23,6 @@ const float LEAST_SPREAD = 0.01;
 // the patch can hide 3% of its height between 9 x 9 samples.
 const float SPREAD_MARGIN = 1.05;
 
-// A cubic's second derivatives are largest at the border, a step beyond the last second difference. They are
-// extrapolated this much of the way. A chord is off by what the second derivative is at its middle, so this reaches the
-// middle of the outermost of 16 chords; finer grids can miss a 32nd of the derivative's change across the patch.
-const float EXTRAPOLATION = 0.75;
-
 // Each speed keeps the upper half of its bits, rounded up.
 uint pack_speeds(vec2 speed) {
     uvec2 rounded_up = floatBitsToUint(speed) + 0xffff >> 16;

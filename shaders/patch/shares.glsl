@@ -27,10 +27,12 @@ Shares unpack_shares(uvec2 words) {
 Shares load_shares(uint index) { return unpack_shares(fetch(bounds_texels, model.bounds + BOUNDS_TEXELS * index + 3).zw); }
 
 // The share that a grid of at most `edge_rate` segments on an edge meets. The extremes of a linear function grow convexly
-// with its domain, so a straight line from the coarse share to the whole is safe.
+// with its domain, so a straight line from the coarse share to the whole is safe for it. Others grow faster at a corner, so
+// the line gets there early: if it took until 16 segments, seed 90 of the search would be 1.08 tolerances off under Phong.
 float share_at_rate(Shares shares, float edge_rate) {
+    const float WHOLE_SHARE_FROM = 0.5;
     float extrapolation = 1 - float(BOUNDS_STEPS) / max(2 * edge_rate, 1);
-    return mix(shares.coarse, 1, clamp(extrapolation / EXTRAPOLATION, 0, 1));
+    return mix(shares.coarse, 1, clamp(extrapolation / WHOLE_SHARE_FROM, 0, 1));
 }
 
 // The share that the patch's grid will meet, where all of the bend would ask for `edge_rate`. A smaller share makes a coarser

@@ -1,4 +1,5 @@
-//! The corners at which a subdivision surface's curvature has no bound: where more faces meet than in its regular grid.
+//! The corners at which a surface's curvature has no bound. On a subdivision surface those are where more faces meet than
+//! in its regular grid.
 
 use crate::surface::{Surface, SurfaceKind};
 
@@ -11,7 +12,7 @@ pub(super) enum Pole {
 
 pub(super) struct Poles<'a> {
     surface: &'a Surface,
-    /// The faces round a regular vertex, if the surface has poles at all.
+    /// The faces round a regular vertex, on a subdivision surface.
     regular: Option<usize>,
     /// The edges that the surface is not smooth across: infinite creases and borders.
     breaks: Vec<bool>,
@@ -45,6 +46,11 @@ impl<'a> Poles<'a> {
     /// At one of the mesh's corners. Any other number means the centre of a face of so many `sides`, which is a vertex after
     /// the first subdivision.
     pub fn at(&self, corner: u32, sides: usize) -> Option<Pole> {
+        if self.surface.kind == SurfaceKind::Gregory {
+            // Its blend of two twists has no second derivative at an irregular corner.
+            let vertex = self.surface.mesh.corners.get(corner as usize)?;
+            return (self.surface.topology.vertex_corners(*vertex).len() != 4).then_some(Pole::Mild);
+        }
         let regular = self.regular?;
         let valence = match self.surface.mesh.corners.get(corner as usize) {
             None => sides,

@@ -195,3 +195,27 @@ impl BindingSet {
 fn find(buffers: &[(u32, Arc<Buffer>)], binding: u32) -> Option<&Arc<Buffer>> {
     buffers.iter().find(|(known, _)| *known == binding).map(|(_, buffer)| buffer)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_limits_in_the_manual_are_just_enough() {
+        let stated = |row: &str| -> u32 {
+            let line = include_str!("../../docs/embedding.md").lines().find(|line| line.starts_with(row)).unwrap();
+            line.split('|').nth(2).unwrap().trim().parse().unwrap()
+        };
+        let passes = |buffers, images| {
+            let limits = vk::PhysicalDeviceLimits::default()
+                .max_per_stage_descriptor_storage_buffers(buffers)
+                .max_descriptor_set_storage_buffers(buffers)
+                .max_per_stage_descriptor_sampled_images(images)
+                .max_bound_descriptor_sets(2);
+            check_limits(&vk::PhysicalDeviceProperties::default().limits(limits), 0)
+        };
+        let (buffers, images) = (stated("| Storage buffers"), stated("| Sampled images"));
+        passes(buffers, images).unwrap();
+        assert!(passes(buffers - 1, images).is_err() && passes(buffers, images - 1).is_err());
+    }
+}

@@ -3,6 +3,7 @@
 mod assets;
 mod capture;
 mod failures;
+mod manual;
 mod motion;
 mod pictures;
 #[path = "../released/program.rs"]

@@ -13,6 +13,7 @@ mod fragments;
 mod host;
 mod instances;
 mod listed;
+mod manual;
 mod materials;
 mod memory;
 mod misuse;

@@ -161,6 +161,10 @@ const float SPEED_MARGIN = 1.2;
 // At 1.3, random creased Loop cages had a few triangles 1.2 tolerances off.
 const float WARPED_TRIANGLE_MARGIN = 1.6;
 
+// A sector of a large face is made of two halves, and the samples straddle their joint. Without this, seed 128 of the search
+// is 1.11 tolerances off there under Catmull-Clark.
+const float SECTOR_MARGIN = 1.15;
+
 // Along a warped side nearly all of the turn is in the strips, whose normals `normal_weight` keeps off the face. That needs one
 // vertex between them, and this turn gets it at half a pixel of tolerance, in radians.
 const float MOST_WARPED_TURN = 0.3;
@@ -199,6 +203,7 @@ void store_bounds(Patch record, Extremes found, Reference reference) {
     // From second differences to the error of one chord across the patch.
     bend *= STEPS * STEPS / 8.0;
     if (triangle && load_warp(record.index) != uvec4(0)) bend *= WARPED_TRIANGLE_MARGIN;
+    if (record.shape >> 16 > 4) bend *= SECTOR_MARGIN;
 
     uint address = model.bounds + BOUNDS_TEXELS * record.index;
     stored_bounds[address] = floatBitsToUint(vec4(reference.centre, radius));

@@ -10,6 +10,10 @@
 #include "patch/surface.glsl"
 #include "patch/warp.glsl"
 
+// A cubic's second derivatives are largest at the border, a step beyond the last second difference. They are
+// extrapolated this much of the way. A chord is off by what the second derivative is at its middle, so this reaches the
+// middle of the outermost of 16 chords; finer grids can miss a 32nd of the derivative's change across the patch.
+const float EXTRAPOLATION = 0.75;
 // The error of a difference of positions, over their size: about two units in the last place.
 const float ROUNDING = 2e-7;
 

@@ -55,7 +55,7 @@ impl Filler for Leaf {
         shaders::TESSELLATOR_FILL_LEAF_RANGES_COMP
     }
 
-    /// Its `fit.comp` has made each leaf a grid of one cell.
+    /// Its `fit.comp` has made each leaf a grid, nearly always of one cell.
     fn steps(&self, job: &Job) -> Vec<Step> {
         Grid.steps(job)
     }

@@ -15,6 +15,9 @@ const HEADER_BYTES: u64 = 16;
 const KEY_BYTES: u64 = 16;
 /// A key has up to two named points, or three if it has no neighbours, and is seldom one of a full list.
 const VOTE_SLOTS_PER_KEY: u64 = 4;
+/// A terrain of 4,096² heights takes half as many at 1920 x 1080. A map that wants more is rough all over, so smaller keys
+/// would save few triangles, and each costs a rating. The keys then stay larger and get finer patterns.
+const MOST_SPARE_KEYS: u64 = 1 << 19;
 
 pub(in crate::tessellator) struct Keys;
 
@@ -46,7 +49,7 @@ impl Finder for Keys {
 
     /// A key has up to 4^level triangles, and about half that on average.
     fn spare_tiles(&self, recipe: &Recipe, triangles: u64) -> u64 {
-        (2 * triangles) >> (2 * key_level(recipe, Metric::PixelError)).max(1)
+        ((2 * triangles) >> (2 * key_level(recipe, Metric::PixelError)).max(1)).min(MOST_SPARE_KEYS)
     }
 
     fn split_rate(&self, recipe: &Recipe, metric: Metric) -> f32 {
