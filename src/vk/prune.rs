@@ -50,11 +50,14 @@ enum Value {
     Varying,
 }
 
+/// An opcode and its operands.
+type Instruction<'a> = (u32, &'a [u32]);
+
 struct Function<'a> {
     id: u32,
     parameters: Vec<u32>,
     /// Each block's label and instructions. The first is the entry.
-    blocks: Vec<(u32, Vec<(u32, &'a [u32])>)>,
+    blocks: Vec<(u32, Vec<Instruction<'a>>)>,
 }
 
 #[derive(Default)]
@@ -172,7 +175,7 @@ impl Analysis {
     }
 
     /// Follows one instruction of a block that can run.
-    fn visit(&mut self, functions: &[Function], function: u32, block: u32, (opcode, operands): (u32, &[u32])) {
+    fn visit(&mut self, functions: &[Function], function: u32, block: u32, (opcode, operands): Instruction) {
         // Whatever else is done with a pointer may change its content.
         let understood = match opcode {
             OP_LOAD | OP_VARIABLE | OP_FUNCTION_CALL => operands.len(),
@@ -217,7 +220,7 @@ impl Analysis {
     }
 
     /// Each instruction that is known to be able to run, with its function and its block.
-    fn sweep(&mut self, functions: &[Function], mut visit: impl FnMut(&mut Self, u32, u32, (u32, &[u32]))) {
+    fn sweep(&mut self, functions: &[Function], mut visit: impl FnMut(&mut Self, u32, u32, Instruction)) {
         for function in functions {
             if !self.reached.contains(&function.id) {
                 continue;
