@@ -57,7 +57,6 @@ const float MILD_POLE_RATE = 8;
 const float POLE_RATE = 4;
 // A triangle's nearest second difference is twice as far from its corner as a quad's. At the centre of a large face its
 // margins make up for only a part of that: with the rates above, the cell there is 1.3 tolerances off in a heptagon.
-const float SECTOR_MILD_POLE_RATE = 5;
 const float SECTOR_POLE_RATE = 3;
 // Beside a semi-sharp crease, curvature is bounded, but its peak may lie between the samples.
 const float WARPED_RATE = 8;
@@ -72,7 +71,7 @@ float with_unsampled_bend(Patch record, Region region, float share, float edge_r
         // The growth starts from the coarse share, since extrapolating would count it twice.
         float start = DISPLACED ? 1 : load_shares(record.index).coarse;
         float strong = start * edge_rate / (is_sector ? SECTOR_POLE_RATE : POLE_RATE);
-        float mild = share * sqrt(share) * edge_rate / (is_sector ? SECTOR_MILD_POLE_RATE : MILD_POLE_RATE);
+        float mild = share * sqrt(share) * edge_rate / MILD_POLE_RATE;
         // A region that stops short of the pole meets only the curvature at that distance, by the same powers.
         float nearness = (triangle ? 2.0 : 1.0) / (BOUNDS_STEPS * max(region.pole_gap, 1e-9));
         factor = max(factor, has(record, PATCH_MILD_POLES) ? min(mild, sqrt(nearness) * share) : min(strong * strong, nearness * share));

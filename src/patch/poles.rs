@@ -47,8 +47,8 @@ impl<'a> Poles<'a> {
     /// the first subdivision.
     pub fn at(&self, corner: u32, sides: usize) -> Option<Pole> {
         if self.surface.kind == SurfaceKind::Gregory {
-            // Its blend of two twists has no second derivative at an irregular corner.
-            let vertex = self.surface.mesh.corners.get(corner as usize)?;
+            // A triangle's or a quad's blend of two twists has no second derivative at an irregular corner.
+            let vertex = self.surface.mesh.corners.get(corner as usize).filter(|_| sides <= 4)?;
             return (self.surface.topology.vertex_corners(*vertex).len() != 4).then_some(Pole::Mild);
         }
         let regular = self.regular?;

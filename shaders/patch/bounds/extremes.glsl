@@ -161,8 +161,8 @@ const float SPEED_MARGIN = 1.2;
 // At 1.3, random creased Loop cages had a few triangles 1.2 tolerances off.
 const float WARPED_TRIANGLE_MARGIN = 1.6;
 
-// A sector of a large face is made of two halves, and the samples straddle their joint. Without this, seed 128 of the search
-// is 1.11 tolerances off there under Catmull-Clark.
+// Round the pole in a large face of Catmull-Clark's, a sector is made of two halves, and the samples straddle their joint.
+// Without this, seed 128 of the search is 1.11 tolerances off there.
 const float SECTOR_MARGIN = 1.15;
 
 // Along a warped side nearly all of the turn is in the strips, whose normals `normal_weight` keeps off the face. That needs one
@@ -202,8 +202,11 @@ void store_bounds(Patch record, Extremes found, Reference reference) {
     vec2 speed = found.step * STEPS * SPEED_MARGIN;
     // From second differences to the error of one chord across the patch.
     bend *= STEPS * STEPS / 8.0;
-    if (triangle && load_warp(record.index) != uvec4(0)) bend *= WARPED_TRIANGLE_MARGIN;
-    if (record.shape >> 16 > 4) bend *= SECTOR_MARGIN;
+    if (triangle && load_warp(record.index) != uvec4(0)) {
+        bend *= WARPED_TRIANGLE_MARGIN;
+    } else if (record.shape >> 16 > 4 && has(record, 15 * PATCH_POLE)) {
+        bend *= SECTOR_MARGIN;
+    }
 
     uint address = model.bounds + BOUNDS_TEXELS * record.index;
     stored_bounds[address] = floatBitsToUint(vec4(reference.centre, radius));
