@@ -162,7 +162,7 @@ const float SPEED_MARGIN = 1.2;
 const float WARPED_TRIANGLE_MARGIN = 1.6;
 
 // Round the pole in a large face of Catmull-Clark's, a sector is made of two halves, and the samples straddle their joint.
-// Without this, seed 128 of the search is 1.11 tolerances off there.
+// Without a margin, the cell at a pentagon's centre is 1.1 tolerances off.
 const float SECTOR_MARGIN = 1.15;
 
 // Along a warped side nearly all of the turn is in the strips, whose normals `normal_weight` keeps off the face. That needs one
