@@ -47,6 +47,8 @@ layout(constant_id = 21) const bool MULTIVIEW = false;
 // A vertex hands on its position and its directions in the camera's frame, where the built-in lights stand still. That
 // spares each fragment the turn.
 layout(constant_id = 22) const bool CAMERA_SPACE = false;
+// Which of its steps a kernel takes, if it has several.
+layout(constant_id = 23) const uint KERNEL_STEP = 0;
 
 // A graphics stage may write a buffer only with an optional feature, so only compute shaders declare that they might.
 #if defined(STAGE_COMPUTE) || defined(WRITES_STATE)

@@ -62,8 +62,8 @@ impl Shape {
     /// For shaders that evaluate no surface.
     pub const ANY: Self = Self { kind: SurfaceKind::Auto, custom: None };
 
-    pub fn code(&self, shader: Shader) -> Result<Vec<u32>> {
-        let code = shader.code(self.kind);
+    /// A shader's code, with the user's function in it if it evaluates the surface.
+    pub fn link_into(&self, shader: Shader, code: Vec<u32>) -> Result<Vec<u32>> {
         match &self.custom {
             Some(custom) if shader.per_surface => link(&code, &custom.0).map_err(invalid),
             _ => Ok(code),

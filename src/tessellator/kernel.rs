@@ -13,6 +13,7 @@ use super::custom::Shape;
 use super::host::HOST_LAYOUT;
 use crate::error::Result;
 use crate::shaders::Shader;
+use crate::vk::link::Module;
 use crate::vk::{Gpu, Owned, Stage, spirv};
 
 /// What a main thread has on Linux. Drivers' compilers recurse, and are tested with that much.
@@ -45,6 +46,7 @@ pub(crate) struct Constants {
     pub dropped_faces: u32,
     pub multiview: vk::Bool32,
     pub camera_space: vk::Bool32,
+    pub kernel_step: u32,
 }
 
 impl Constants {
@@ -151,7 +153,13 @@ impl Kernels {
 
     /// A shader's code for this device.
     pub(super) fn code(&self, shader: Shader, shape: &Shape) -> Result<Vec<u32>> {
-        let code = shape.code(shader)?;
+        let mut code = shader.code(shape.kind);
+        if self.for_cpu {
+            let mut module = Module::parse(&code).expect("our own modules are sound");
+            module.retest_loops();
+            code = module.assemble();
+        }
+        let code = shape.link_into(shader, code)?;
         Ok(if needs_exact_arithmetic(shader) && !self.gpu.on_metal { spirv::make_exact(&code) } else { code })
     }
 

@@ -5,6 +5,7 @@
 //! it may be in any language, optimised and stripped. Only the guest is renumbered, so the host may hold anything.
 
 mod blocks;
+mod loops;
 mod module;
 mod opcodes;
 

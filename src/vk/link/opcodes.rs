@@ -24,6 +24,7 @@ pub const FUNCTION: u32 = 54;
 pub const FUNCTION_END: u32 = 56;
 pub const FUNCTION_CALL: u32 = 57;
 pub const VARIABLE: u32 = 59;
+pub const LOAD: u32 = 61;
 pub const STORE: u32 = 62;
 pub const COPY_MEMORY: u32 = 63;
 pub const ACCESS_CHAIN: u32 = 65;
@@ -31,7 +32,11 @@ pub const IN_BOUNDS_ACCESS_CHAIN: u32 = 66;
 pub const DECORATE: u32 = 71;
 pub const MEMBER_DECORATE: u32 = 72;
 pub const COPY_OBJECT: u32 = 83;
+pub const LOOP_MERGE: u32 = 246;
+pub const SELECTION_MERGE: u32 = 247;
 pub const LABEL: u32 = 248;
+pub const BRANCH: u32 = 249;
+pub const BRANCH_CONDITIONAL: u32 = 250;
 
 // Storage classes.
 pub const INPUT: u32 = 1;
