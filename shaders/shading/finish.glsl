@@ -18,7 +18,10 @@ Finish fragment_finish() { return load_finish(fragment_identity().finish_address
 
 vec2 second_uv() { return HAS_SECOND_UVS ? in_second_uv : vec2(0); }
 
-vec4 vertex_color() { return HAS_COLORS ? in_color : vec4(1); }
+vec4 vertex_color() {
+    if (!HAS_COLORS) return vec4(1);
+    return in_color;
+}
 
 vec2 map_uv(Map map) { return map.transform * vec3((map.flags & MAP_SECOND_UVS) != 0 ? second_uv() : in_uv, 1); }
 

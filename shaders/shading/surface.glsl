@@ -16,7 +16,11 @@ layout(location = 5) in vec3 in_motion;
 layout(location = 6) in vec3 in_towards_eye;
 layout(location = 8) in vec2 in_second_uv;
 
-Identity fragment_identity() { return unpack_identity(in_indices, in_details); }
+// An input is taken out of a pipeline if the constants turn off every branch that reads it. `?:` may read both its operands.
+Identity fragment_identity() {
+    if (!IDENTIFIED) return unpack_identity(uvec4(0), uvec4(0));
+    return unpack_identity(in_indices, in_details);
+}
 
 vec3 smooth_normal() { return unit_or(in_normal, vec3(0, 0, 1)); }
 

@@ -13,7 +13,7 @@ use crate::shaders;
 use crate::surface::SurfaceKind;
 use crate::tessellator::{Constants, Job, Kernels, PipelineCache, Program, Shape, check_limits};
 use crate::vk::link::Module;
-use crate::vk::{GraphicsState, Owned, Stage, Target};
+use crate::vk::{GraphicsState, Owned, Stage, Target, drop_unread_varyings};
 
 const BOTH_SIDEDNESSES: u32 = FINISH_SINGLE_SIDED | FINISH_DOUBLE_SIDED;
 
@@ -148,21 +148,29 @@ impl PipelineFamily {
         if let Some((_, last_stage)) = code.last_mut().filter(|_| desc.view_mask != 0) {
             *last_stage = with_view_index(last_stage);
         }
-        let mut stages: Vec<_> =
-            code.iter().map(|(kind, code)| Stage { kind: *kind, code, constants: constants.words() }).collect();
-        let (fragment, written_colors) = match &desc.fragment {
+        let (mut fragment, written_colors) = match &desc.fragment {
             Fragment::DepthOnly => {
                 let drops = constants.finishes & FINISH_CUT_OUT != 0 || constants.dropped_faces != 0;
-                (drops.then(|| (shaders::SHADING_DEPTH_FRAG.code(SurfaceKind::Auto), constants.words())), 0)
+                (drops.then(|| shaders::SHADING_DEPTH_FRAG.code(SurfaceKind::Auto)), 0)
             }
             Fragment::Custom(code) if !lines => {
-                let code = custom::fragment_code(code, desc.set_layouts.len(), constants)?;
-                (Some((code, &[][..])), desc.color_formats.len())
+                (Some(custom::fragment_code(code, desc.set_layouts.len(), constants)?), desc.color_formats.len())
             }
-            _ => (Some((shaders::SHADING_SHADE_FRAG.code(SurfaceKind::Auto), constants.words())), 1),
+            _ => (Some(shaders::SHADING_SHADE_FRAG.code(SurfaceKind::Auto)), 1),
         };
-        let kind = vk::ShaderStageFlags::FRAGMENT;
-        stages.extend(fragment.as_ref().map(|(code, constants)| Stage { kind, code, constants }));
+        let is_hosts = constants.host_fragment == vk::TRUE;
+        // A mesh shader has to write every output: see `clear_outputs` there.
+        let last_stage = code.last_mut().filter(|(kind, _)| *kind != vk::ShaderStageFlags::MESH_EXT);
+        if let Some((_, last_stage)) = last_stage.filter(|_| !is_hosts) {
+            drop_unread_varyings(last_stage, fragment.as_mut(), constants.words());
+        }
+        let mut stages: Vec<_> =
+            code.iter().map(|(kind, code)| Stage { kind: *kind, code, constants: constants.words() }).collect();
+        stages.extend(fragment.as_ref().map(|code| Stage {
+            kind: vk::ShaderStageFlags::FRAGMENT,
+            code,
+            constants: if is_hosts { &[] } else { constants.words() },
+        }));
 
         // Under a wireframe the surface steps back a little, so that the lines win the depth test.
         let reversed = matches!(desc.depth_compare, vk::CompareOp::GREATER | vk::CompareOp::GREATER_OR_EQUAL);

@@ -14,6 +14,7 @@ mod prune;
 mod specialize;
 pub(crate) mod spirv;
 mod timers;
+mod varyings;
 
 pub(crate) use buffer::Buffer;
 pub(crate) use commands::Commands;
@@ -24,3 +25,4 @@ pub(crate) use image::{Image, ImageShape};
 pub use memory::{MemoryBlock, MemoryRequest, MemorySource};
 pub(crate) use pipeline::{GraphicsState, PUSH_BYTES, Stage, Target};
 pub(crate) use timers::Timers;
+pub(crate) use varyings::drop_unread_varyings;

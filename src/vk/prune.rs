@@ -255,6 +255,17 @@ impl Analysis {
     }
 }
 
+/// The ids that the instructions which can run may mention, when the specialisation constants are as `value_of` says.
+/// Their literals are among them too.
+pub(super) fn ids_in_use(module: &[u32], value_of: impl Fn(u32) -> Option<u32>) -> FxHashSet<u32> {
+    let specialized = specialize(module, value_of);
+    let (mut analysis, functions) = Analysis::new(&specialized);
+    analysis.solve(&functions);
+    let mut ids = FxHashSet::default();
+    analysis.sweep(&functions, |_, _, _, (_, operands)| ids.extend(operands));
+    ids
+}
+
 /// The module without the calls that cannot run when its specialisation constants are as `value_of` says. Their results
 /// become undefined, and all else stays as it is, so the module is as valid as before.
 pub(super) fn prune(module: &[u32], value_of: impl Fn(u32) -> Option<u32>) -> Vec<u32> {
