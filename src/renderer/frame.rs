@@ -231,13 +231,13 @@ impl<'a> Frame<'a> {
         // SAFETY: the caller vouches for the command buffer, and the renderer keeps the frame until it is done.
         let commands = unsafe { Commands::new(&compiler.kernels().gpu, command_buffer) };
         let record = || {
-            for (handle, draws, alike) in calls {
+            for &(handle, ref draws, alike) in &calls {
                 let program = draws[0].program;
                 commands.bind_pipeline(vk::PipelineBindPoint::GRAPHICS, handle);
                 program.bind_inputs(commands, &alike[0].batch.workspace);
                 for &Selected { batch, run, range } in alike {
                     commands.bind_set(vk::PipelineBindPoint::GRAPHICS, pipeline.layout, 0, run.set.handle);
-                    for &draw in &draws {
+                    for &draw in draws {
                         let view = ViewBlock { draw: batch.job.command(range, draw), ..view };
                         program.draw(commands, pipeline.layout, &run.set, &view);
                     }
@@ -247,7 +247,7 @@ impl<'a> Frame<'a> {
         };
         // In a multiview pass a timestamp takes a query for each view.
         if mask == 0 {
-            timers.pass(commands, "draw", record);
+            timers.passes(commands, &["draw"], |_| record());
         } else {
             commands.labelled("draw", record);
         }

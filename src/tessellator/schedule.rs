@@ -195,27 +195,25 @@ impl<'a> Schedule<'a> {
         self.record_inputs(commands);
 
         let mut writes = TRANSFER_WRITES;
-        let mut earlier: Option<Pass> = None;
-        for entries in self.entries.chunk_by(|a, b| a.pass == b.pass) {
-            let pass = entries[0].pass;
-            timers.pass(commands, pass.name(), || {
-                for step in entries.chunk_by(|a, b| a.step == b.step) {
-                    let joins_earlier =
-                        step[0].step == 0 && pass.writes_output() && earlier.is_some_and(Pass::writes_output);
-                    if pass == Pass::Capture {
-                        commands.full_barrier();
-                    } else if !joins_earlier {
-                        commands.barrier(
-                            writes,
-                            (Stages::COMPUTE_SHADER | Stages::DRAW_INDIRECT, STEP_READS | Access::SHADER_WRITE),
-                        );
-                    }
-                    step.iter().for_each(|entry| self.record_entry(commands, entry));
-                    writes = if pass == Pass::Capture { CAPTURE_WRITES } else { COMPUTE_WRITES };
+        let passes: Vec<_> = self.entries.chunk_by(|a, b| a.pass == b.pass).collect();
+        let names: Vec<_> = passes.iter().map(|entries| entries[0].pass.name()).collect();
+        timers.passes(commands, &names, |index| {
+            let pass = passes[index][0].pass;
+            let follows_output = index > 0 && passes[index - 1][0].pass.writes_output();
+            for step in passes[index].chunk_by(|a, b| a.step == b.step) {
+                let joins_earlier = step[0].step == 0 && pass.writes_output() && follows_output;
+                if pass == Pass::Capture {
+                    commands.full_barrier();
+                } else if !joins_earlier {
+                    commands.barrier(
+                        writes,
+                        (Stages::COMPUTE_SHADER | Stages::DRAW_INDIRECT, STEP_READS | Access::SHADER_WRITE),
+                    );
                 }
-            });
-            earlier = Some(pass);
-        }
+                step.iter().for_each(|entry| self.record_entry(commands, entry));
+                writes = if pass == Pass::Capture { CAPTURE_WRITES } else { COMPUTE_WRITES };
+            }
+        });
 
         self.record_last_barrier(commands, writes);
     }
