@@ -11,7 +11,6 @@ layout(local_size_x = THREADS) in;
 shared vec3 positions[THREADS];
 shared vec3 normals[THREADS];
 shared vec3 hessians[THREADS];
-shared vec4 side_bends[THREADS];
 // The bits of a float that is not negative order as the float does, so atomicMax merges the threads' extremes.
 const int EXTREME_COUNT = 68;
 shared uint merged[EXTREME_COUNT];
@@ -23,6 +22,25 @@ int sample_before(int left, int down) { return max(int(gl_LocalInvocationIndex) 
 #define NORMAL(left, down) normals[sample_before(left, down)]
 #define HESSIAN(left, down) hessians[sample_before(left, down)]
 #include "patch/bounds/samples.glsl"
+
+vec3 position_on_side(Patch record, uint side, int step) {
+    ivec2 at = ivec2(side_point(record, side, step * (ONE / STEPS)) / (ONE / STEPS));
+    return positions[at.y * ROW + at.x];
+}
+
+float bend_on_side(Patch record, uint side, int step, float noise) {
+    vec3 before = position_on_side(record, side, step - 1);
+    return sideways_bend(before, position_on_side(record, side, step), position_on_side(record, side, step + 1), noise);
+}
+
+// The first four rows of threads each take a side.
+void note_side_bend(inout Extremes found, Patch record, uint side, int step, float noise) {
+    if (side >= corner_count(record)) return;
+    int nearest = clamp(step, 1, STEPS - 1);
+    float bend = bend_on_side(record, side, nearest, noise);
+    if (step != nearest) bend = bend_at_end(bend, bend_on_side(record, side, 2 * nearest - step, noise));
+    found.side_bends = vec4(equal(uvec4(side), uvec4(0, 1, 2, 3))) * bend;
+}
 
 void merge(int first, vec4 values, int count) {
     [[unroll]] for (int i = 0; i < count; ++i) {
@@ -94,31 +112,30 @@ void main() {
     }
     barrier();
 
-    mat4x3 corner_positions, corner_normals;
+    Corners corners;
     [[unroll]] for (uint corner = 0; corner < 4; ++corner) {
         ivec2 place = corner_sample(record, corner);
-        corner_positions[corner] = positions[place.y * ROW + place.x];
-        corner_normals[corner] = normals[place.y * ROW + place.x];
+        corners.positions[corner] = positions[place.y * ROW + place.x];
+        corners.normals[corner] = normals[place.y * ROW + place.x];
     }
-    SurfacePoint middle = SurfacePoint(positions[CENTRE], normals[CENTRE]);
-    Reference reference = make_reference(triangle, corner_positions, corner_normals, middle);
-    if (index < CENTRE) {
-        hessians[index] = find_hessian(triangle, reference.noise);
-        side_bends[index] = find_side_bends(triangle, at, reference.noise);
-    }
+    Reference reference = make_reference(triangle, corners, SurfacePoint(positions[CENTRE], normals[CENTRE]));
+    if (index < CENTRE) hessians[index] = find_hessian(triangle, at, reference.noise);
     barrier();
 
     if (index < CENTRE) {
         Extremes found = NO_EXTREMES;
-        note_bending(found, triangle, at);
+        note_side_bend(found, record, at.y, at.x, reference.noise);
         if (is_in_patch(triangle, at)) {
-            vec4 left = side_bends[sample_before(1, 0)];
-            vec4 below = side_bends[sample_before(0, 1)];
-            vec4 earlier = triangle ? vec4(left.x, side_bends[sample_before(-1, 1)].y, below.z, 0)
-                                    : vec4(left.x, below.y, left.z, below.w);
-            note_side_bends(found, triangle, at, side_bends[index], earlier);
-            note_side_turns(found, triangle, at, corner_positions, corner_normals);
-            note_extent(found, triangle, at, reference);
+            SurfacePoint point = SurfacePoint(positions[index], normals[index]);
+            note_side_turns(found, triangle, at, point, corners);
+            note_extent(found, point, reference);
+            note_cell(found, triangle, at, reference);
+        }
+        if (triangle) {
+            [[unroll]] for (int corner = 0; corner < 3; ++corner) note_triangle_bending(found, at, corner);
+        } else {
+            note_quad_bending(found, at, false);
+            if (reaches_border(at.y)) note_quad_bending(found, at, true);
         }
         merge_extremes(found);
     }

@@ -21,7 +21,7 @@ struct Extremes {
     vec2 step;
     float crowding; // one over the shortest step in any direction, with a displacement
     // A quad's second derivatives below zero and above; for a triangle, those across its sides and those along them. Each
-    // quarter of the domain has a column.
+    // quarter of a quad has a column.
     mat4x3 below;
     mat4x3 above;
     mat2x4 diagonals; // for each of RATIOS
@@ -66,12 +66,6 @@ void note_diagonals(inout mat2x4 diagonals, vec3 form) {
     [[unroll]] for (int i = 0; i < 2; ++i) {
         diagonals[i] = max(diagonals[i], abs(form.x * RATIOS[i] + form.z / RATIOS[i]) + 2 * abs(form.y));
     }
-}
-
-void note_hessian(inout vec3 below, inout vec3 above, bool triangle, vec3 form) {
-    mat2x3 sides = absolute_on_sides(form);
-    below = max(below, triangle ? sides[1] : -form);
-    above = max(above, triangle ? sides[0] : form);
 }
 
 // The form with these values on a triangle's sides. They are first raised to what a positive form can have.
@@ -162,7 +156,7 @@ const float SPEED_MARGIN = 1.2;
 const float WARPED_TRIANGLE_MARGIN = 1.6;
 
 // Round the pole in a large face of Catmull-Clark's, a sector is made of two halves, and the samples straddle their joint.
-// Without a margin, the cell at a pentagon's centre is 1.1 tolerances off.
+// Without a margin, the cell at a pentagon's centre is 1.1 tolerances off. A warped sector needs both margins.
 const float SECTOR_MARGIN = 1.15;
 
 // Along a warped side nearly all of the turn is in the strips, whose normals `normal_weight` keeps off the face. That needs one
@@ -202,11 +196,8 @@ void store_bounds(Patch record, Extremes found, Reference reference) {
     vec2 speed = found.step * STEPS * SPEED_MARGIN;
     // From second differences to the error of one chord across the patch.
     bend *= STEPS * STEPS / 8.0;
-    if (triangle && load_warp(record.index) != uvec4(0)) {
-        bend *= WARPED_TRIANGLE_MARGIN;
-    } else if (record.shape >> 16 > 4 && has(record, 15 * PATCH_POLE)) {
-        bend *= SECTOR_MARGIN;
-    }
+    if (triangle && load_warp(record.index) != uvec4(0)) bend *= WARPED_TRIANGLE_MARGIN;
+    if (record.shape >> 16 > 4 && has(record, 15 * PATCH_POLE)) bend *= SECTOR_MARGIN;
 
     uint address = model.bounds + BOUNDS_TEXELS * record.index;
     stored_bounds[address] = floatBitsToUint(vec4(reference.centre, radius));

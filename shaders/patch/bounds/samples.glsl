@@ -2,8 +2,8 @@
 // ones before it, and only ever raise the patch's extremes. So the samples may be taken by one thread in turn, or by a
 // workgroup at once.
 //
-// The includer defines POSITION, NORMAL and HESSIAN of (left, down): the values at the sample so many steps left of the
-// current one and below it.
+// The includer defines POSITION, NORMAL and HESSIAN of (left, down): the values so many steps left of the sample `at` and
+// below it.
 #ifndef BOUNDS_SAMPLES_GLSL
 #define BOUNDS_SAMPLES_GLSL
 #include "patch/bounds/extremes.glsl"
@@ -28,7 +28,14 @@ ivec2 corner_sample(Patch record, uint corner) {
     return ivec2(side_point(record, min(corner, corner_count(record) - 1), 0) / ONE) * STEPS;
 }
 
-Reference make_reference(bool triangle, mat4x3 positions, mat4x3 normals, SurfacePoint middle) {
+struct Corners {
+    mat4x3 positions;
+    mat4x3 normals;
+};
+
+Reference make_reference(bool triangle, Corners corners, SurfacePoint middle) {
+    mat4x3 positions = corners.positions;
+    mat4x3 normals = corners.normals;
     vec4 weights = triangle ? vec4(1, 1, 1, 0) / 3 : vec4(0.25);
     vec3 centre = mix(positions * weights, middle.position, 0.25);
     float radius = max(distance(positions[0], centre), distance(positions[2], centre));
@@ -47,8 +54,8 @@ vec3 denoise(vec3 value, float noise) { return sign(value) * max(abs(value) - no
 
 vec3 second_difference(vec3 a, vec3 b, vec3 c) { return (a - b) + (c - b); }
 
-// The second derivatives along the normal, at the sample left of the current one and below it.
-vec3 find_hessian(bool triangle, float noise) {
+// The second derivatives along the normal, at the sample left of `at` and below it.
+vec3 find_hessian(bool triangle, ivec2 at, float noise) {
     vec3 middle = POSITION(1, 1);
     vec3 along_u = unit_or(POSITION(0, 1) - POSITION(2, 1), vec3(0));
     vec3 up = unit_or(cross(along_u, POSITION(1, 0) - POSITION(1, 2)), NORMAL(0, 0));
@@ -64,41 +71,58 @@ vec3 find_hessian(bool triangle, float noise) {
     return vec3(abs(form.x), form.y, abs(form.z)) + model.largest_offset * vec3(length(swing_u), 0, length(swing_v));
 }
 
-// Notes the corners of the cell of second derivatives that ends at the current sample, stretched to the borders that it
-// is near.
-void note_bending(inout Extremes found, bool triangle, ivec2 at) {
-    if (!DISPLACED && min(at.x, at.y) >= 2) {
-        found.inner = max(found.inner, abs(HESSIAN(0, 0)));
-        note_diagonals(found.inner_diagonals, HESSIAN(0, 0));
-    }
-    if (min(at.x, at.y) < 3 || triangle && at.x + at.y > STEPS + 2) return;
-    vec3 origin = HESSIAN(1, 1);
-    vec3 right = HESSIAN(0, 1) - origin;
-    vec3 above = HESSIAN(1, 0) - origin;
-    vec3 twist = triangle ? vec3(0) : HESSIAN(0, 0) - origin - right - above;
-    vec2 low = -EXTRAPOLATION * vec2(equal(at, ivec2(3)));
-    vec2 high = triangle ? 1 - low.yx + (at.x + at.y == STEPS + 2 ? EXTRAPOLATION : 0)
-                         : 1 + EXTRAPOLATION * vec2(equal(at, ivec2(STEPS)));
-    vec3 below_zero = vec3(0);
-    vec3 above_zero = vec3(0);
-    [[unroll]] for (int i = 0; i < 4; ++i) {
-        vec2 t = triangle && i == 3 ? low : vec2(i % 2 == 0 ? low.x : high.x, i < 2 ? low.y : high.y);
-        vec3 form = origin + right * t.x + above * t.y + twist * t.x * t.y;
-        note_hessian(below_zero, above_zero, triangle, form);
-        note_diagonals(found.diagonals, form);
-        // On the borders themselves, level with the samples.
-        vec2 level = vec2(i % 2, i / 2);
-        vec2 border = level + (t - level) / EXTRAPOLATION;
-        float along_u = origin.x + right.x * level.x + (above.x + twist.x * level.x) * border.y;
-        float along_v = origin.z + above.z * level.y + (right.z + twist.z * level.y) * border.x;
-        if (!DISPLACED) found.along_borders = max(found.along_borders, abs(vec2(along_u, along_v)));
-    }
-    ivec2 half_of = ivec2(greaterThan(at, ivec2(STEPS / 2 + 1)));
+vec3 extrapolate(vec3 nearest, vec3 next, float steps) { return nearest + steps * (nearest - next); }
+
+// The second derivatives at a sample of a quad, or extrapolated towards one on its border.
+void note_quad_form(inout Extremes found, ivec2 sample_at, vec3 form) {
+    note_diagonals(found.diagonals, form);
     [[unroll]] for (int quarter = 0; quarter < 4; ++quarter) {
-        if (quarter != half_of.x + 2 * half_of.y) continue;
-        found.below[quarter] = max(found.below[quarter], below_zero);
-        found.above[quarter] = max(found.above[quarter], above_zero);
+        // The middle row and the middle column belong to both halves.
+        ivec2 outwards = 2 * ivec2(quarter % 2, quarter / 2) - 1;
+        if (any(lessThan(outwards * (sample_at - STEPS / 2), ivec2(0)))) continue;
+        found.below[quarter] = max(found.below[quarter], -form);
+        found.above[quarter] = max(found.above[quarter], form);
     }
+}
+
+// Whether the samples up to this row are the first to reach a quad's bottom or its top, by extrapolation.
+bool reaches_border(int row) { return row == 3 || row == STEPS; }
+
+// The second derivatives of `find_hessian`, moved so many steps towards that border.
+vec3 towards_border(ivec2 at, int left, float steps) {
+    return mix(HESSIAN(left, 0), HESSIAN(left, 1), at.y == 3 ? 1 + steps : -steps);
+}
+
+// Notes a quad's second derivatives at the sample of `find_hessian`, or `on_border` below it or above. Where that is next to
+// the left or the right border, they are extrapolated there too.
+void note_quad_bending(inout Extremes found, ivec2 at, bool on_border) {
+    if (min(at.x, at.y) < 2) return;
+    int row = !on_border ? at.y - 1 : at.y == 3 ? 0 : STEPS;
+    vec3 form = on_border ? towards_border(at, 0, EXTRAPOLATION) : HESSIAN(0, 0);
+    note_quad_form(found, ivec2(at.x - 1, row), form);
+    if (!DISPLACED && on_border) found.along_borders.x = max(found.along_borders.x, abs(towards_border(at, 0, 1).x));
+    if (!DISPLACED && !on_border) {
+        found.inner = max(found.inner, abs(form));
+        note_diagonals(found.inner_diagonals, form);
+    }
+    if (!reaches_border(at.x)) return;
+    vec3 before = on_border ? towards_border(at, 1, EXTRAPOLATION) : HESSIAN(1, 0);
+    vec3 nearest = at.x == 3 ? before : form;
+    vec3 next = at.x == 3 ? form : before;
+    note_quad_form(found, ivec2(at.x == 3 ? 0 : STEPS, row), extrapolate(nearest, next, EXTRAPOLATION));
+    if (!DISPLACED && !on_border) found.along_borders.y = max(found.along_borders.y, abs(extrapolate(nearest, next, 1).z));
+}
+
+// Notes one corner of the triangle of second derivatives below `at`, which is stretched to the borders that it is near.
+void note_triangle_bending(inout Extremes found, ivec2 at, int corner) {
+    if (min(at.x, at.y) < 3 || at.x + at.y > STEPS + 2) return;
+    vec2 low = -EXTRAPOLATION * vec2(equal(at, ivec2(3)));
+    vec2 high = 1 - low.yx + (at.x + at.y == STEPS + 2 ? EXTRAPOLATION : 0);
+    vec2 t = vec2(corner == 1 ? high.x : low.x, corner == 2 ? high.y : low.y);
+    vec3 origin = HESSIAN(1, 1);
+    mat2x3 sides = absolute_on_sides(origin + (HESSIAN(0, 1) - origin) * t.x + (HESSIAN(1, 0) - origin) * t.y);
+    found.below[0] = max(found.below[0], sides[1]);
+    found.above[0] = max(found.above[0], sides[0]);
 }
 
 // The sides that a sample lies on.
@@ -107,48 +131,35 @@ bvec4 sides_at(bool triangle, ivec2 at) {
     return bvec4(at.y == 0, right, triangle ? at.x == 0 : at.y == STEPS, !triangle && at.x == 0);
 }
 
-// How far the current sample is along each side, counted upwards or to the right.
-ivec4 steps_along_sides(bool triangle, ivec2 at) { return ivec4(at.x, at.y, triangle ? at.y : at.x, at.y); }
-
-float sideways_bend(vec3 earlier, vec3 before, float noise) {
-    vec3 bend = denoise(second_difference(earlier, before, POSITION(0, 0)), noise);
-    return length(cross(unit_or(POSITION(0, 0) - earlier, vec3(0)), bend));
+// The second difference of three samples on a side, less its part along the side.
+float sideways_bend(vec3 before, vec3 middle, vec3 after, float noise) {
+    vec3 bend = denoise(second_difference(before, middle, after), noise);
+    return length(cross(unit_or(after - before, vec3(0)), bend));
 }
 
-// For each side that the current sample is on: the second difference that ends here, less its part along the side.
-vec4 find_side_bends(bool triangle, ivec2 at, float noise) {
-    vec4 counted = vec4(sides_at(triangle, at)) * vec4(greaterThanEqual(steps_along_sides(triangle, at), ivec4(2)));
-    if (counted == vec4(0)) return counted;
-    float level = sideways_bend(POSITION(2, 0), POSITION(1, 0), noise);
-    float upright = sideways_bend(POSITION(0, 2), POSITION(0, 1), noise);
-    float slanted = sideways_bend(POSITION(-2, 2), POSITION(-1, 1), noise);
-    vec4 bends = triangle ? vec4(level, slanted, upright, 0) : vec4(level, upright, level, upright);
-    return mix(vec4(0), bends, notEqual(counted, vec4(0)));
+// The same towards the end of a side, from the two nearest.
+float bend_at_end(float nearest, float next) { return nearest + EXTRAPOLATION * (nearest - next); }
+
+// The value at the one corner that is `chosen`.
+vec3 at_corner(mat4x3 values, bvec4 chosen) {
+    return mix(mix(values[0], values[1], bvec3(chosen.y)), mix(values[2], values[3], bvec3(chosen.w)), bvec3(any(chosen.zw)));
 }
 
-// `bends` is what `find_side_bends` gave here, and `earlier` what it gave one sample before on each side.
-void note_side_bends(inout Extremes found, bool triangle, ivec2 at, vec4 bends, vec4 earlier) {
-    ivec4 along = steps_along_sides(triangle, at);
-    vec4 at_start = mix(vec4(0), earlier + EXTRAPOLATION * (earlier - bends), equal(along, ivec4(3)));
-    vec4 at_end = mix(vec4(0), bends + EXTRAPOLATION * (bends - earlier), equal(along, ivec4(STEPS)));
-    vec4 most = max(bends, max(at_start, at_end));
-    found.side_bends = max(found.side_bends, mix(vec4(0), most, sides_at(triangle, at)));
-}
-
-// How far the normal is from the one that a single segment along each side would be shaded with.
-void note_side_turns(inout Extremes found, bool triangle, ivec2 at, mat4x3 corner_positions, mat4x3 corner_normals) {
+// How far a sample's normal is from the one that a single segment along its side would be shaded with.
+void note_side_turns(inout Extremes found, bool triangle, ivec2 at, SurfacePoint point, Corners corners) {
     bvec4 on_side = sides_at(triangle, at);
     // A corner has its own normal, and any other sample is on one side at most.
     if (dot(vec4(on_side), vec4(1)) != 1) return;
-    vec4 start = vec4(on_side);
-    vec4 end = triangle ? start.zxyw : start.wxyz;
-    vec3 blend = corner_normals * start * distance(POSITION(0, 0), corner_positions * end) +
-                 corner_normals * end * distance(POSITION(0, 0), corner_positions * start);
-    found.side_turns = max(found.side_turns, start * distance(unit_or(blend, NORMAL(0, 0)), NORMAL(0, 0)));
+    bvec4 ends = triangle ? on_side.zxyw : on_side.wxyz;
+    vec3 blend = at_corner(corners.normals, on_side) * distance(point.position, at_corner(corners.positions, ends)) +
+                 at_corner(corners.normals, ends) * distance(point.position, at_corner(corners.positions, on_side));
+    found.side_turns = max(found.side_turns, vec4(on_side) * distance(unit_or(blend, point.normal), point.normal));
 }
 
-float moved_from(vec3 position, vec3 normal) {
-    return distance(POSITION(0, 0), position) + (DISPLACED ? model.largest_offset * distance(NORMAL(0, 0), normal) : 0);
+// How far the sample `at` is from one before it.
+float moved_from(ivec2 at, int left, int down) {
+    float moved = distance(POSITION(0, 0), POSITION(left, down));
+    return DISPLACED ? moved + model.largest_offset * distance(NORMAL(0, 0), NORMAL(left, down)) : moved;
 }
 
 // The shortest that a step of the grid can be in any direction, in a cell with these sides. An offset shortens it by up to
@@ -165,30 +176,34 @@ float shortest_step(vec3 first, vec3 second, float shrinking) {
 }
 
 // A displacement turns the normals, so only a plain surface has a use for the octagon.
-void note_facing(inout Extremes found, vec3 normal, Reference reference) {
+void note_facing(inout Extremes found, vec3 position, vec3 normal, Reference reference) {
     if (DISPLACED) return;
     vec3 in_frame = normal * reference.frame;
     float height = max(in_frame.z, LEAST_FACING_COSINE);
     mat2x4 reaches = reaches_of(in_frame.xy / height);
     found.reaches = mat2x4(max(found.reaches[0], reaches[0]), max(found.reaches[1], reaches[1]));
-    found.overhang = max(found.overhang, dot(normal, reference.centre - POSITION(0, 0)) / height);
+    found.overhang = max(found.overhang, dot(normal, reference.centre - position) / height);
 }
 
-void note_extent(inout Extremes found, bool triangle, ivec2 at, Reference reference) {
+void note_extent(inout Extremes found, SurfacePoint point, Reference reference) {
+    note_facing(found, point.position, point.normal, reference);
+    found.radius = max(found.radius, distance(point.position, reference.centre));
+    found.tilt = max(found.tilt, distance(point.normal, reference.frame[2]));
+}
+
+// Notes the steps that lead to a sample, and the cell between them.
+void note_cell(inout Extremes found, bool triangle, ivec2 at, Reference reference) {
     vec3 axis = reference.frame[2];
-    note_facing(found, NORMAL(0, 0), reference);
-    found.radius = max(found.radius, distance(POSITION(0, 0), reference.centre));
-    found.tilt = max(found.tilt, distance(NORMAL(0, 0), axis));
-    if (at.x > 0) found.step.x = max(found.step.x, moved_from(POSITION(1, 0), NORMAL(1, 0)));
+    if (at.x > 0) found.step.x = max(found.step.x, moved_from(at, 1, 0));
     if (at.y == 0) return;
-    found.step.y = max(found.step.y, moved_from(POSITION(0, 1), NORMAL(0, 1)));
+    found.step.y = max(found.step.y, moved_from(at, 0, 1));
     // A surface's normals may be for shading only, and then the cone must hold the cells' too.
     vec3 beside = triangle || at.x == 0 ? POSITION(-1, 1) - POSITION(0, 1) : POSITION(0, 0) - POSITION(1, 0);
     vec3 cell = unit_or(cross(unit_or(beside, vec3(0)), POSITION(0, 0) - POSITION(0, 1)), axis);
     if (CUSTOM || !surface_has_true_normals()) {
         found.cell_tilt = max(found.cell_tilt, distance(cell, axis));
         // It lags half a cell behind the border's.
-        note_facing(found, unit_or(mix(axis, cell, STEPS / (STEPS - 1.0)), cell), reference);
+        note_facing(found, POSITION(0, 0), unit_or(mix(axis, cell, STEPS / (STEPS - 1.0)), cell), reference);
     }
     if (!DISPLACED) return;
     vec3 normal_beside = triangle || at.x == 0 ? NORMAL(-1, 1) - NORMAL(0, 1) : NORMAL(0, 0) - NORMAL(1, 0);

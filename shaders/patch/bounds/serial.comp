@@ -1,31 +1,63 @@
 // The shape of `bounds.comp` for software drivers, whose shared memory is slow and whose registers are the stack. One
-// thread takes a patch, row by row. It keeps the last two rows in a window that shifts by one for each sample, so every
-// index is a constant.
+// thread takes a patch, row by row.
+//
+// Such a driver runs both ways of every branch, and indexes an array slowly. So samples are shifted into their row, and
+// whatever concerns only some columns waits until the row is whole and the loop over them can be unrolled.
 #include "common/compute.glsl"
 #include "patch/bounds/extremes.glsl"
 #include "patch/bounds/jobs.glsl"
 
-// For the finest grid, of nine samples a row. The newest sample comes first.
-const int WINDOW = 2 * 9 + 3;
-vec3 positions[WINDOW];
-vec3 normals[WINDOW];
-vec3 hessians[9 + 2];
+// Room for a row of the finest grid.
+#define Row vec3[9]
 
-#define POSITION(left, down) positions[(down) * ROW + (left)]
-#define NORMAL(left, down) normals[(down) * ROW + (left)]
-#define HESSIAN(left, down) hessians[(down) * ROW + (left)]
+// The newest row comes first.
+Row positions[3];
+Row normals[3];
+Row hessians[2];
+
+// The first and the last columns reach beyond their row, and do not use what they find there.
+#define POSITION(left, down) positions[down][clamp(at.x - (left), 0, STEPS)]
+#define NORMAL(left, down) normals[down][clamp(at.x - (left), 0, STEPS)]
+#define HESSIAN(left, down) hessians[down][clamp(at.x - (left), 0, STEPS)]
 #include "patch/bounds/samples.glsl"
 
-void push_sample(SurfacePoint newest) {
-    [[unroll]] for (int k = WINDOW - 1; k > 0; --k) {
-        positions[k] = positions[k - 1];
-        normals[k] = normals[k - 1];
+void push(inout Row row, vec3 newest) {
+    [[unroll]] for (int column = 0; column < STEPS; ++column) {
+        row[column] = row[column + 1];
     }
-    [[unroll]] for (int k = hessians.length() - 1; k > 0; --k) {
-        hessians[k] = hessians[k - 1];
+    row[STEPS] = newest;
+}
+
+// The first four of the last five.
+mat4x3 corners_in(Row row) { return mat4x3(row[STEPS - 4], row[STEPS - 3], row[STEPS - 2], row[STEPS - 1]); }
+
+void note_row(inout Extremes found, bool triangle, int row, Reference reference) {
+    hessians[1] = hessians[0];
+    [[unroll]] for (int column = 0; column <= STEPS; ++column) {
+        ivec2 at = ivec2(column, row);
+        hessians[0][column] = find_hessian(triangle, at, reference.noise);
+        if (is_in_patch(triangle, at)) note_cell(found, triangle, at, reference);
     }
-    positions[0] = newest.position;
-    normals[0] = newest.normal;
+    for (int turn = 0; turn < (triangle ? 0 : reaches_border(row) ? 2 : 1); ++turn) {
+        [[unroll]] for (int column = 2; column <= STEPS; ++column) {
+            note_quad_bending(found, ivec2(column, row), turn == 1);
+        }
+    }
+    for (int corner = 0; corner < (triangle && row >= 3 ? 3 : 0); ++corner) {
+        [[unroll]] for (int column = 3; column < STEPS; ++column) {
+            note_triangle_bending(found, ivec2(column, row), corner);
+        }
+    }
+}
+
+float side_bend(Row side, float noise) {
+    float bends[9];
+    float most = 0;
+    [[unroll]] for (int step = 1; step < STEPS; ++step) {
+        bends[step] = sideways_bend(side[step - 1], side[step], side[step + 1], noise);
+        most = max(most, bends[step]);
+    }
+    return max(most, max(bend_at_end(bends[1], bends[2]), bend_at_end(bends[STEPS - 1], bends[STEPS - 2])));
 }
 
 void main() {
@@ -38,28 +70,40 @@ void main() {
     bool triangle = is_triangle(record);
     Extremes found = NO_EXTREMES;
     Reference reference;
-    mat4x3 corner_positions, corner_normals;
-    vec4 earlier_bends = vec4(0);
+    Corners corners;
+    Row bottom, right, left;
 
-    // The four corners and the centre come first.
-    for (int i = -5; i < ROW * ROW; ++i) {
-        ivec2 at = i >= 0 ? ivec2(i % ROW, i / ROW) : corner_sample(record, i + 5);
-        SurfacePoint newest = take_sample(record, i == -1 ? centre_point(record) : vec2(at) / STEPS);
-        push_sample(newest);
-        if (i == -1) {
-            corner_positions = mat4x3(positions[4], positions[3], positions[2], positions[1]);
-            corner_normals = mat4x3(normals[4], normals[3], normals[2], normals[1]);
-            reference = make_reference(triangle, corner_positions, corner_normals, newest);
+    // The four corners and the centre come first, as a row of their own.
+    for (int row = -1; row <= STEPS; ++row) {
+        positions[2] = positions[1];
+        positions[1] = positions[0];
+        normals[2] = normals[1];
+        normals[1] = normals[0];
+        vec3 rightmost = vec3(0);
+        for (int column = 0; column < (row < 0 ? 5 : ROW); ++column) {
+            ivec2 at = row < 0 ? corner_sample(record, column) : ivec2(column, row);
+            SurfacePoint point = take_sample(record, row < 0 && column == 4 ? centre_point(record) : vec2(at) / STEPS);
+            push(positions[0], point.position);
+            push(normals[0], point.normal);
+            if (row < 0 || !is_in_patch(triangle, at)) continue;
+            rightmost = point.position;
+            note_extent(found, point, reference);
+            note_side_turns(found, triangle, at, point, corners);
         }
-        if (i < 0) continue;
-        hessians[0] = find_hessian(triangle, reference.noise);
-        note_bending(found, triangle, at);
-        if (!is_in_patch(triangle, at)) continue;
-        vec4 bends = find_side_bends(triangle, at, reference.noise);
-        note_side_bends(found, triangle, at, bends, earlier_bends);
-        earlier_bends = mix(earlier_bends, bends, sides_at(triangle, at));
-        note_side_turns(found, triangle, at, corner_positions, corner_normals);
-        note_extent(found, triangle, at, reference);
+        if (row < 0) {
+            corners = Corners(corners_in(positions[0]), corners_in(normals[0]));
+            reference = make_reference(triangle, corners, SurfacePoint(positions[0][STEPS], normals[0][STEPS]));
+            continue;
+        }
+        if (row == 0) bottom = positions[0];
+        push(left, positions[0][0]);
+        push(right, rightmost);
+        note_row(found, triangle, row, reference);
+    }
+
+    for (uint side = 0; side < corner_count(record); ++side) {
+        Row samples = side == 0 ? bottom : side == 1 ? right : side + 1 == corner_count(record) ? left : positions[0];
+        found.side_bends = mix(found.side_bends, vec4(side_bend(samples, reference.noise)), equal(uvec4(side), uvec4(0, 1, 2, 3)));
     }
     store_bounds(record, found, reference);
 }
