@@ -36,7 +36,7 @@ impl Pool {
             limit = gpu.limits().max_storage_buffer_range / TEXEL_BYTES as u32;
         }
         // A buffer is padded, and its view with it.
-        limit -= limit % (Buffer::padded(1) / TEXEL_BYTES) as u32;
+        let limit = (Buffer::most_within(u64::from(limit) * TEXEL_BYTES) / TEXEL_BYTES) as u32;
         Self { name, usage, limit, ranges: Ranges::default(), buffer: None }
     }
 

@@ -71,8 +71,7 @@ pub(super) fn most_bytes(binding: u32, limits: &vk::PhysicalDeviceLimits) -> u64
         (vk::BufferUsageFlags::UNIFORM_TEXEL_BUFFER, 16 * u64::from(limits.max_texel_buffer_elements)),
     ];
     let used = kinds.into_iter().filter(|(usage, _)| shader_usage(binding).contains(*usage));
-    let most = used.map(|(_, bytes)| bytes).min().unwrap_or(u64::MAX);
-    most - most % Buffer::padded(1)
+    Buffer::most_within(used.map(|(_, bytes)| bytes).min().unwrap_or(u64::MAX))
 }
 
 /// Says which of a device's limits is too low for our layouts, with `host_sets` more sets for drawing.

@@ -9,6 +9,9 @@ use super::device::{Gpu, Owned};
 use super::memory::Memory;
 use crate::error::Result;
 
+/// Drivers align buffers to this step or a smaller one, so they add no padding of their own.
+const SIZE_STEP: u64 = 256;
+
 pub(crate) struct Buffer {
     /// All of it as texels of four words, if it has that usage.
     pub view: Option<Owned<vk::BufferView>>,
@@ -18,10 +21,16 @@ pub(crate) struct Buffer {
 }
 
 impl Buffer {
-    /// What is allocated for `bytes`. Vulkan has no empty buffer, and a shader may declare a small block on any.
-    /// Drivers align buffers to this step or a smaller one, so they add no padding of their own.
+    /// What is allocated for `bytes`: an odd number of steps, and at least three. Vulkan has no empty buffer, and a shader
+    /// may declare a small block on any. Lavapipe compiles every shader again for a texel buffer whose size is a power of
+    /// two or a multiple of 64 KiB, which would take seconds whenever a pool grows to such a size or from it.
     pub fn padded(bytes: u64) -> u64 {
-        bytes.max(1).next_multiple_of(256)
+        bytes.next_multiple_of(SIZE_STEP).max(2 * SIZE_STEP) | SIZE_STEP
+    }
+
+    /// The most bytes that stay within a device's `limit` when they are padded.
+    pub fn most_within(limit: u64) -> u64 {
+        (limit - limit % SIZE_STEP - SIZE_STEP) | SIZE_STEP
     }
 
     /// In the device's own memory. Like every buffer here, it can be copied from and to.
@@ -105,5 +114,22 @@ impl Buffer {
         let start = self.memory.block.mapped.cast::<u8>();
         assert!(!start.is_null() && offset + length as u64 <= self.size);
         start.wrapping_add(offset as usize)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn padding_adds_little_and_avoids_round_sizes() {
+        for bytes in (0..1 << 18).step_by(64) {
+            let padded = Buffer::padded(bytes);
+            assert!((bytes..=bytes + 3 * SIZE_STEP).contains(&padded) && Buffer::padded(padded) == padded);
+            assert!(!padded.is_power_of_two() && !padded.is_multiple_of(1 << 16), "{padded}");
+            let limit = bytes + 1024;
+            let most = Buffer::most_within(limit);
+            assert!(Buffer::padded(most) <= limit && Buffer::padded(most + 1) > limit, "{limit}");
+        }
     }
 }
