@@ -123,18 +123,25 @@ struct Row<'a> {
     mode: AddressMode,
 }
 
-impl Row<'_> {
-    /// The texels under one cell.
-    #[inline(always)]
-    fn four(&self, cell: usize) -> Vec4 {
-        let x = cell as i32 * SIDE + self.shift;
+impl<'a> Row<'a> {
+    /// The texels under each cell. They are copied into `buffer`, unless they lie in the image as they are.
+    fn cells<'b>(self, buffer: &'b mut Vec<f32>) -> impl Iterator<Item = Vec4> + 'b
+    where
+        'a: 'b,
+    {
         let width = self.values.len() as i32;
-        if x >= 0 && x + SIDE <= width {
-            let x = x as usize;
-            return Vec4::new(self.values[x], self.values[x + 1], self.values[x + 2], self.values[x + 3]);
+        let mut texels = self.values;
+        if self.shift != 0 || width % SIDE != 0 {
+            let start = self.shift;
+            let end = start + self.values.len().next_multiple_of(SIDE as usize) as i32;
+            let wrapped = |x| self.values[address(self.mode, x, width)];
+            buffer.clear();
+            buffer.extend((start..end.min(0)).map(wrapped));
+            buffer.extend(&self.values[start.clamp(0, width) as usize..end.clamp(0, width) as usize]);
+            buffer.extend((start.max(width)..end).map(wrapped));
+            texels = buffer;
         }
-        let at = |x| self.values[address(self.mode, x, width)];
-        Vec4::new(at(x), at(x + 1), at(x + 2), at(x + 3))
+        texels.as_chunks().0.iter().map(|&four| Vec4::from_array(four))
     }
 }
 
@@ -243,9 +250,9 @@ impl Survey<'_> {
     /// For each cell, the least and the greatest texel of these rows, up to `reach` texels beside it.
     fn extremes(&self, channel: &HeightMap, rows: &Range<i32>, reach: i32) -> Vec<[f32; 2]> {
         let mut found = vec![[Vec4::INFINITY, Vec4::NEG_INFINITY]; self.columns()];
+        let mut buffer = Vec::new();
         for row in rows.clone().flat_map(|y| [-reach, reach].map(|shift| self.image.row(channel, shift, y))) {
-            for (cell, [low, high]) in found.iter_mut().enumerate() {
-                let values = row.four(cell);
+            for ([low, high], values) in found.iter_mut().zip(row.cells(&mut buffer)) {
                 *low = low.min(values);
                 *high = high.max(values);
             }
@@ -286,18 +293,18 @@ impl Survey<'_> {
             Vec4::from([0usize, 1, 2, 3].map(|column| if column.is_multiple_of(stride) { 1.0f32 } else { 0.0 }));
         let mut most = vec![Vec4::ZERO; self.columns()];
         let mut squares = vec![Vec4::ZERO; self.columns()];
+        let [first, second, third] = &mut [const { Vec::new() }; 3];
         for triple in triples {
             for (number, channel) in (1..).zip(self.image.channels) {
                 let [start, middle, end] = triple.map(|[shift, y]| self.image.row(channel, shift, y));
-                let is_last = number == self.image.channels.len();
-                for cell in 0..most.len() {
-                    let sag = ((start.four(cell) + end.four(cell)) * 0.5 - middle.four(cell)) * self.unit;
-                    let square = if number == 1 { sag * sag } else { sag * sag + squares[cell] };
-                    if is_last {
-                        most[cell] = most[cell].max(square);
-                    } else {
-                        squares[cell] = square;
-                    }
+                let chords = start.cells(first).zip(middle.cells(second)).zip(end.cells(third));
+                let sags = chords.map(|((start, middle), end)| ((start + end) * 0.5 - middle) * self.unit);
+                if number < self.image.channels.len() {
+                    squares.iter_mut().zip(sags).for_each(|(sum, sag)| *sum += sag * sag);
+                    continue;
+                }
+                for ((most, sum), sag) in most.iter_mut().zip(&mut squares).zip(sags) {
+                    *most = most.max(sag * sag + std::mem::take(sum));
                 }
             }
         }
