@@ -282,12 +282,21 @@ void suspend_tile(Tile tile) {
 
 void find_middles(inout Tile tile, inout Patch record) {
     suspend_tile(tile);
-    uint count = has_jump(record) ? BEYOND + corner_count(tile) : BEYOND;
-    for (uint i = 0; i < count; ++i) {
+    // A bit for each point. Only a side on the patch's border has another beyond it.
+    uint pending = (1u << corner_count(tile)) - 1 | 1u << CENTRE;
+    [[unroll]] for (uint side = 0; side < 4; ++side) {
+        if (has_jump(record) && side < corner_count(tile) && patch_side_of(tile, record, side) != NO_SIDE) {
+            pending |= 1u << BEYOND + side;
+        }
+    }
+    for (; pending != 0; pending &= pending - 1) {
+        uint i = findLSB(pending);
         Tile own = resume_tile();
         Owner point = Owner(select_item(own.item), tile_centre(own), false);
-        if (i % BEYOND < corner_count(own)) point = rated_point(own, point.record, i % BEYOND, ONE / 2, i >= BEYOND);
-        middles[i][gl_LocalInvocationIndex] = make_vertex(point.record, point.at, SHARED_VERTEX).position;
+        if (i != CENTRE) point = rated_point(own, point.record, i % BEYOND, ONE / 2, i >= BEYOND);
+        vec3 position = make_vertex(point.record, point.at, SHARED_VERTEX).position;
+        middles[i][gl_LocalInvocationIndex] = position;
+        if (may_jump() && i < CENTRE) middles[BEYOND + i][gl_LocalInvocationIndex] = position;
     }
     tile = resume_tile();
     record = select_item(tile.item);

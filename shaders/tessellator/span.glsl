@@ -60,6 +60,9 @@ const float POLE_RATE = 4;
 const float SECTOR_POLE_RATE = 3;
 // Beside a semi-sharp crease, curvature is bounded, but its peak may lie between the samples.
 const float WARPED_RATE = 8;
+// With a displacement the strips get a third of the samples at most, and the offset swings round within them. Without a
+// margin, seed 37 of the search misses a part of such a fold by 1.13 tolerances.
+const float DISPLACED_WARP_MARGIN = 1.5;
 
 // What the patch's bend is multiplied by in a region. `share` is what the samples ask for there, and all of the bend would
 // ask for `edge_rate` segments on an edge of the input.
@@ -77,7 +80,7 @@ float with_unsampled_bend(Patch record, Region region, float share, float edge_r
         factor = max(factor, has(record, PATCH_MILD_POLES) ? min(mild, sqrt(nearness) * share) : min(strong * strong, nearness * share));
     }
     if (load_warp(record.index) == uvec4(0)) return factor;
-    return max(factor, share * min(sqrt(sqrt(share) * edge_rate / WARPED_RATE), 2));
+    return max(factor, (DISPLACED ? DISPLACED_WARP_MARGIN : share) * min(sqrt(sqrt(share) * edge_rate / WARPED_RATE), 2));
 }
 
 // With a displacement, a warp leaves at least two thirds of the vertices evenly spread.
