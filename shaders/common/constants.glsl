@@ -59,7 +59,8 @@ const uint DISPATCH_TILES = 0;
 const uint DISPATCH_FINDER = 1;
 const uint DISPATCH_VERTICES = 2;
 const uint DISPATCH_TRIANGLES = 3;
-const uint DISPATCH_COUNT = 4;
+const uint DISPATCH_SCALES = 4;
+const uint DISPATCH_COUNT = 5;
 
 // The steps of `tessellator/instances.comp`, and the words of a host's buffer of instances.
 const uint INSTANCES_CLEAR = 0;

@@ -41,12 +41,15 @@ uint tally_word(uint model_index, uint word) { return frame.first_tally_word + T
 
 bool shares_scene_budget() { return model.account == 0 && frame.scene_budget != ABSENT; }
 
-void charge(uint word, uint amount) {
-    if (amount == 0) return;
+// Returns what the account had been charged before, or 0 for an amount of 0.
+uint charge(uint word, uint amount) {
+    if (amount == 0) return 0;
     uint place = account_word(model.account, word);
-    if (atomicAdd(state.counters[place], amount) > SATURATION) atomicMin(state.counters[place], SATURATION);
-    if (!shares_scene_budget()) return;
+    uint before = atomicAdd(state.counters[place], amount);
+    if (before > SATURATION) atomicMin(state.counters[place], SATURATION);
+    if (!shares_scene_budget()) return before;
     if (atomicAdd(scene_account[word], amount) > SATURATION) atomicMin(scene_account[word], SATURATION);
+    return before;
 }
 
 // What earlier steps have charged to the selected model's account.

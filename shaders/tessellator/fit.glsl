@@ -1,5 +1,5 @@
 // Counts each tile's output into the pyramid, and fits it to the budget, in three steps of a thread a tile. The last two
-// return at once unless an account is overdrawn. Then all scales are tried in one step, and the largest that fits is
+// get threads only if an account may be overdrawn. Then all scales are tried in one step, and the largest that fits is
 // applied in the next. Neighbours scale and round the same numbers, so the surface stays sealed.
 #ifndef FIT_GLSL
 #define FIT_GLSL
@@ -8,7 +8,7 @@
 #include "tessellator/fill/interface.glsl"
 #include "tessellator/pyramid.glsl"
 
-layout(push_constant) uniform Arguments { uint fit_step; };
+layout(push_constant) uniform Arguments { bool is_dry_run; };
 
 const uint COARSEST = SCALE_COUNT - 1;
 
@@ -24,6 +24,12 @@ Tile scaled(Tile tile, uint scale_index) {
 
 uvec3 counts_of(Output made) { return uvec3(made.triangles, made.vertices, made.groups); }
 
+// Charges an amount, and says whether this is the charge that takes the account past a limit.
+bool passes(uint word, uint amount, uint limit) {
+    uint before = charge(word, amount);
+    return before <= limit && before + amount > limit;
+}
+
 void count(uint index, Tile tile) {
     Output made = NO_OUTPUT;
     if (!has(tile, TILE_CULLED)) {
@@ -35,8 +41,14 @@ void count(uint index, Tile tile) {
     }
     store_cell(LAYER_OUTPUT, index, counts_of(made), made.queue);
     add_to_queue(index, made.queue, 1);
-    charge(ACCOUNT_TRIANGLES, made.triangles);
-    charge(ACCOUNT_VERTICES, made.vertices);
+    Room room = room_of(model.account);
+    bool overdraws = passes(ACCOUNT_TRIANGLES, made.triangles, room.triangles);
+    overdraws = passes(ACCOUNT_VERTICES, made.vertices, room.vertices) || overdraws;
+    // Another batch may overdraw the scene's account, and cannot say so here.
+    if (!overdraws && (index > 0 || frame.scene_budget == ABSENT)) return;
+    // Nobody sees the triangles of a dry run that has to be repeated anyway. All threads that plan write the same.
+    bool is_repeated = is_dry_run && (state.flags & OUTCOME_CHANGING) != 0;
+    if (!is_repeated) plan_dispatch(DISPATCH_SCALES, state.tile_count);
 }
 
 bool is_scene_overdrawn() { return charged_to_scene(ACCOUNT_TRIANGLES) > frame.scene_budget; }
@@ -99,11 +111,11 @@ void main() {
     if (index >= state.tile_count) return;
     Tile tile = load_tile(state.tile_base + index);
     select_item(tile.item);
-    if (fit_step == FIT_COUNT) {
+    if (KERNEL_STEP == FIT_COUNT) {
         count(index, tile);
     } else if (!has(tile, TILE_CULLED) && is_overdrawn()) {
-        if (fit_step == FIT_TRY_SCALES) try_scales(tile);
-        if (fit_step == FIT_APPLY_SCALE) apply_scale(index, tile);
+        if (KERNEL_STEP == FIT_TRY_SCALES) try_scales(tile);
+        if (KERNEL_STEP == FIT_APPLY_SCALE) apply_scale(index, tile);
     }
 }
 

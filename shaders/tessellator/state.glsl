@@ -26,6 +26,7 @@ layout(set = 0, binding = BINDING_STATE, std430) WRITTEN_BY_COMPUTE buffer State
     uint flags;        // the OUTCOME bits that concern all models
     uint visible_faces;
     uint captured; // the triangles that the tessellation stage has stored
+    uint far_too_coarse; // the keys of the shared account that a leap of the coarsening would not content
     uint queue_starts[PATTERN_COUNT];
 
     // The sums of the pyramid's blocks, the models' tallies, the accounts, and last whatever the finder asked for.

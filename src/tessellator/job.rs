@@ -195,7 +195,12 @@ impl Job {
 
     pub(super) fn fit_steps(&self) -> Vec<Step> {
         let filler = self.recipe.method().filler;
-        let fit = |step| self.dispatch(filler.fit_shader(), Threads::Planned(DISPATCH_TILES)).with([step]);
+        let fit = |step| {
+            let command = if step == FIT_COUNT { DISPATCH_TILES } else { DISPATCH_SCALES };
+            self.dispatch(filler.fit_shader(), Threads::Planned(command))
+                .taking_step(step)
+                .with([self.settings.dry_run.into()])
+        };
         let totals = self.dispatch(shaders::TESSELLATOR_TOTALS_COMP, PLANNER).with([filler.queue_count()]);
         let dispatches = [fit(FIT_COUNT), fit(FIT_TRY_SCALES), fit(FIT_APPLY_SCALE), totals];
         dispatches.into_iter().map(|dispatch| dispatch.in_pass(Pass::Fit)).collect()

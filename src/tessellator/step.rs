@@ -106,6 +106,12 @@ impl Dispatch {
         self
     }
 
+    /// For a kernel of several steps. Each gets a pipeline of its own, since lavapipe would run all steps in one.
+    pub fn taking_step(mut self, step: u32) -> Self {
+        self.constants.kernel_step = step;
+        self
+    }
+
     pub fn in_pass(self, pass: Pass) -> Step {
         Step::of(pass, [self])
     }

@@ -67,10 +67,11 @@ impl Finder for Keys {
 
     fn steps(&self, job: &Job) -> Vec<Step> {
         let slot_count = VOTE_SLOTS_PER_KEY as u32 * job.layout.tile_capacity;
-        let arguments = |step| [step, job.layout.first_finder_word, slot_count];
+        let arguments = [job.layout.first_finder_word, slot_count];
         let update = |step| {
             job.dispatch(shaders::TESSELLATOR_FIND_KEYS_KEYS_COMP, Threads::Planned(DISPATCH_TILES))
-                .with(arguments(step))
+                .taking_step(step)
+                .with(arguments)
         };
         let plan = |decision, restarts: bool| {
             job.dispatch(shaders::TESSELLATOR_FIND_KEYS_PLAN_COMP, PLANNER).with([decision, restarts.into()])
@@ -91,7 +92,7 @@ impl Finder for Keys {
             update(KEYS_WRITE),
         ];
         let mut steps: Vec<_> = carry.into_iter().map(|dispatch| dispatch.in_pass(Pass::Carry)).collect();
-        steps.push(rate.with(arguments(0)).in_pass(Pass::Metric));
+        steps.push(rate.with(arguments).in_pass(Pass::Metric));
         steps.extend(next_keys.map(|dispatch| dispatch.in_pass(Pass::Keys)));
         steps
     }

@@ -108,18 +108,18 @@ void write_successors(uint index) {
 void main() {
     uint index = thread_index();
     if (index >= state.tile_count) return;
-    if (key_step == KEYS_COUNT_CARRIED) {
+    if (KERNEL_STEP == KEYS_COUNT_CARRIED) {
         count_carried(index);
-    } else if (key_step == KEYS_CARRY) {
+    } else if (KERNEL_STEP == KEYS_CARRY) {
         carry(index);
-    } else if (key_step == KEYS_WRITE) {
+    } else if (KERNEL_STEP == KEYS_WRITE) {
         write_successors(index);
-    } else if (key_step == KEYS_VOTE_PUSHES) {
+    } else if (KERNEL_STEP == KEYS_VOTE_PUSHES) {
         vote_pushes(load_ballot(index));
     } else {
         Tile tile = load_tile(index);
         select_item(tile.item);
-        if (key_step == KEYS_VOTE_MERGES) vote_merges(load_ballot(index));
-        if (key_step == KEYS_COUNT) count_successors(index, tile, load_ballot(index));
+        if (KERNEL_STEP == KEYS_VOTE_MERGES) vote_merges(load_ballot(index));
+        if (KERNEL_STEP == KEYS_COUNT) count_successors(index, tile, load_ballot(index));
     }
 }

@@ -86,7 +86,8 @@ void main() {
         uint slot = vote_slot(record, halfway(tile.corners[side], tile.corners[next_corner(tile, side)]));
         middles = mix(middles, uvec3(slot), equal(uvec3(0, 1, 2), uvec3(side)));
     }
-    bool too_coarse = !has(tile, TILE_CULLED) && tile.inside.x > frame.split_rate * (model.account == 0 ? coarsening : 1);
+    float content_rate = frame.split_rate * (model.account == 0 ? coarsening : 1);
+    bool too_coarse = !has(tile, TILE_CULLED) && tile.inside.x > content_rate;
     if (is_parent) {
         store_apex(first, middles.y);
         if (too_coarse) vote(middles.y, VOTE_KEEP);
@@ -95,6 +96,8 @@ void main() {
     tiles[index] = pack_tile(tile);
     store_middles(index, middles, first);
     bool wants = (too_coarse || (key.root & KEY_PUSHED) != 0) && findMSB(key.path) < DEEPEST_KEY;
+    bool is_coarsened = model.account == 0 && coarsening > 1;
+    if (is_coarsened && too_coarse && tile.inside.x > COARSENING_LEAP * content_rate) atomicAdd(state.far_too_coarse, 1);
     uint rate = has(tile, TILE_CULLED) ? 0 : rate_votes(tile.inside.x);
     vote(middles.x, rate | VOTE_LEG);
     vote(middles.y, rate | VOTE_HYPOTENUSE | (wants ? VOTE_WANT : 0));

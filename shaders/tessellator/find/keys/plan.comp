@@ -27,7 +27,8 @@ void plan_coarsening() {
     bool at_rest = (state.flags & OUTCOME_CHANGING) == 0;
     uint shared_keys = state.counters[frame.first_account_word + ACCOUNT_TILES];
     bool roomy = coarsening > 1 && at_rest && 2 * shared_keys < room_of(0).tiles;
-    if (full) coarsening *= COARSENING_STEP;
+    bool leaps = state.tile_count + state.far_too_coarse > frame.tile_capacity;
+    if (full) coarsening *= leaps ? COARSENING_LEAP : COARSENING_STEP;
     if (roomy) coarsening = max(coarsening / RECOVERY_STEP, 1);
     if (full || roomy) state.flags |= OUTCOME_CHANGING;
     if (coarsening > 1) state.flags |= OUTCOME_KEYS_FULL;

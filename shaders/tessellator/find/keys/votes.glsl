@@ -5,7 +5,6 @@
 #include "tessellator/tile.glsl"
 
 layout(push_constant) uniform Arguments {
-    uint key_step;
     uint first_slot;
     uint slot_count;
 };
