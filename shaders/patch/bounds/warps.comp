@@ -9,8 +9,9 @@
 
 layout(set = 0, binding = BINDING_WARPS, std430) writeonly buffer Warps { uint warps[]; };
 
-// The edge is sampled through a trial warp that gives the features this share of its samples.
-const uint SEGMENTS = 12;
+// The edge is sampled through a trial warp that gives the features this share of its samples. On creased production cages,
+// 12 segments gave no fewer triangles.
+const uint SEGMENTS = 8;
 const float TRIAL_SHARE = 0.85;
 // The warp puts only half of a feature's share of the vertices inside its strip, and the strip needs twice its fair
 // share for the bounds' samples to find its peak.
