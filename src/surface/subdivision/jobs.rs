@@ -81,7 +81,9 @@ impl Jobs {
         }
     }
 
-    pub fn finish(self, tables: &mut Tables) {
+    pub fn finish(mut self, tables: &mut Tables) {
+        // Jobs that share their terms stand together, so that the lanes of a subgroup loop alike.
+        self.steps.iter_mut().for_each(|jobs| jobs.sort_by_key(|&[terms, ..]| terms));
         tables.steps = self.steps.iter().map(|jobs| jobs.len() as u32).collect();
         let first_jobs: Vec<_> = self.steps.into_iter().map(|jobs| tables.push_vectors(jobs)).collect();
         tables.words[0] = tables.push_words(first_jobs);
