@@ -39,6 +39,8 @@ uint material_index(uint index) { return load_links(index, 2).y; }
 uint material_address(uint index) { return model.materials + MATERIAL_TEXELS * material_index(index); }
 // The face of the user's own mesh, of which a surface may have made several.
 uint source_face(uint index) { return load_links(index, 2).z; }
+// The patch that has this place when those that are cut into the same pieces stand together.
+uint in_sampling_order(uint place) { return load_links(place, 2).w; }
 
 mat4x2 load_uvs(uint index) {
     uint address = model.uvs + 2 * index;

@@ -37,20 +37,14 @@ mat2x4 basis(float t, vec2 weights, vec2 slopes, bool is_cap) {
     return mat2x4(is_cap ? bezier : spline, is_cap ? bezier_slopes : spline_slopes);
 }
 
-vec4 load_sharpness(uint node) {
-    // A patch without sharpness loads its last indices instead, which is quicker on lavapipe than a branch.
-    vec4 last = uintBitsToFloat(table_vector((node >> NODE_ADDRESS_SHIFT) + patch_vectors(node) - 1));
-    return (node & NODE_SHARP) != 0 ? last : vec4(0);
-}
-
 // Adds a row of the net to a point and its derivatives. `v` is the row's weight and that weight's derivative.
 void add_row(inout mat3 jet, mat4x3 row, mat2x4 u, vec2 v) {
     mat2x3 curve = row * u;
     jet += mat3(v.x * curve[0], v.x * curve[1], v.y * curve[0]);
 }
 
-mat3 patch_point(Leaf leaf, vec2 uv, out float size) {
-    vec4 sharpness = load_sharpness(leaf.node);
+mat3 patch_point(Leaf leaf, bool is_held, vec2 uv, out float size) {
+    vec4 sharpness = load_sharpness(leaf, is_held);
     vec4 weights;
     vec4 slopes;
     outer_weights(vec4(uv.y, 1.0 - uv, uv.x), sharpness, weights, slopes);
@@ -60,7 +54,7 @@ mat3 patch_point(Leaf leaf, vec2 uv, out float size) {
     // An outer corner of the net may hold the limit of the patch's corner. The point that belongs there is the one
     // that takes the patch to that limit: 36 times the limit, less the eight others in the weights 1, 4, 1 each way.
     mat3 jet = mat3(0);
-    mat4x3 row = load_four(patch_indices(leaf, 1));
+    mat4x3 row = load_row(leaf, is_held, 1);
     vec3 anchor = row[1];
     row = relative_to(anchor, row);
     add_row(jet, row, u, v[1]);
@@ -68,18 +62,18 @@ mat3 patch_point(Leaf leaf, vec2 uv, out float size) {
     vec3 others_last = 4.0 * row[2] + row[3];
     vec3 along_side = row[2];
 
-    row = relative_to(anchor, load_four(patch_indices(leaf, 2)));
+    row = relative_to(anchor, load_row(leaf, is_held, 2));
     add_row(jet, row, u, v[2]);
     others_first += row[0] + 4.0 * row[1] + row[2];
     others_last += 4.0 * (row[1] + 4.0 * row[2] + row[3]);
     size = max(largest_part(row[2]), largest_part(row[1] - along_side));
 
-    row = relative_to(anchor, load_four(patch_indices(leaf, 0)));
+    row = relative_to(anchor, load_row(leaf, is_held, 0));
     others_first += 4.0 * row[1] + row[2];
     row[0] = (leaf.node & NODE_LIMIT_FIRST) != 0 ? 36.0 * row[0] - others_first : row[0];
     add_row(jet, row, u, v[0]);
 
-    row = relative_to(anchor, load_four(patch_indices(leaf, 3)));
+    row = relative_to(anchor, load_row(leaf, is_held, 3));
     others_last += row[1] + 4.0 * row[2];
     row[3] = (leaf.node & NODE_LIMIT_LAST) != 0 ? 36.0 * row[3] - others_last : row[3];
     add_row(jet, row, u, v[3]);
@@ -104,14 +98,12 @@ uint enter_corner(FacePoint at, out vec2 uv) {
     return corner;
 }
 
-SurfacePoint surface_evaluate(FacePoint at) {
+uint enter_face(FacePoint at, out vec2 uv) {
     uint node = root_node(at.face);
-    vec2 uv = at.uv;
-    if (at.sides != 4) {
-        uint corner = enter_corner(at, uv);
-        node = child_node(node, corner);
-    }
-    return evaluate_node(node, uv);
+    uv = at.uv;
+    if (at.sides == 4) return node;
+    uint corner = enter_corner(at, uv);
+    return child_node(node, corner);
 }
 
 bool surface_has_true_normals() { return true; }

@@ -1,4 +1,4 @@
-// The contract between a surface and everything else. A surface defines the three functions at the end, and may call the
+// The contract between a surface and everything else. A surface defines the three functions near the end, and may call the
 // others. It need not care about cracks: a point on a shared side or corner is only ever positioned by its owner, and
 // every arithmetic instruction is marked NoContraction after compilation.
 #ifndef SURFACE_INTERFACE_GLSL
@@ -43,5 +43,12 @@ SurfacePoint surface_evaluate(FacePoint at);
 
 // Whether its normals are perpendicular to it. Otherwise they are for shading, and culling goes by its shape as well.
 bool surface_has_true_normals();
+
+// A surface that is made of pieces may also define SURFACE_HOLDS_PIECES and `surface_evaluate` in three parts, so that a run
+// of points in one piece loads it only once:
+//
+//     bool surface_seek(FacePoint at);         finds the point's piece, and says whether that is the one that is held
+//     void surface_hold();                     loads that piece
+//     SurfacePoint surface_evaluate_sought();  evaluates that point, once its piece is held
 
 #endif

@@ -29,12 +29,12 @@ Dual beyond_weight(Dual a, Dual c) {
 
 // The box spline reproduces planes. So the patch is the flat triangle, plus a term for each of the nine outer points:
 // how far it is from where the triangle's own grid would put it.
-mat3 patch_point(Leaf leaf, vec2 uv, out float size) {
+mat3 patch_point(Leaf leaf, bool is_held, vec2 uv, out float size) {
     Dual a = Dual(1.0 - uv.x - uv.y, -1, -1);
     Dual b = Dual(uv.x, 1, 0);
     Dual c = Dual(uv.y, 0, 1);
 
-    mat4x3 points = load_four(patch_indices(leaf, 0));
+    mat4x3 points = load_row(leaf, is_held, 0);
     vec3 anchor = points[0];
     points = relative_to(anchor, points);
     vec3 to_b = points[1];
@@ -42,13 +42,13 @@ mat3 patch_point(Leaf leaf, vec2 uv, out float size) {
     size = max(largest_part(to_b), largest_part(to_c));
     DualVector bend = outerProduct(points[3] - (to_b - to_c), across_weight(a, b));
 
-    points = relative_to(anchor, load_four(patch_indices(leaf, 1)));
+    points = relative_to(anchor, load_row(leaf, is_held, 1));
     bend += outerProduct(points[0] - (to_b + to_c), across_weight(b, c));
     bend += outerProduct(points[1] - (to_c - to_b), across_weight(c, a));
     bend += outerProduct(points[2] + to_b, beyond_weight(a, c));
     bend += outerProduct(points[3] - (2.0 * to_b - to_c), beyond_weight(b, a));
 
-    points = relative_to(anchor, load_four(patch_indices(leaf, 2)));
+    points = relative_to(anchor, load_row(leaf, is_held, 2));
     bend += outerProduct(points[0] - 2.0 * to_c, beyond_weight(c, b));
     bend += outerProduct(points[1] + to_c, beyond_weight(a, b));
     bend += outerProduct(points[2] - 2.0 * to_b, beyond_weight(b, c));
@@ -58,7 +58,7 @@ mat3 patch_point(Leaf leaf, vec2 uv, out float size) {
     // A cap moves the four Bézier points at corner 0.
     uvec4 cap = patch_indices(leaf, 3);
     if (cap.x != cap.y) {
-        mat4x3 moves = load_four(cap);
+        mat4x3 moves = load_row(leaf, is_held, 3);
         Dual square = times(a, a);
         Dual cube = times(square, a);
         jet += outerProduct(moves[0], times(cube, a));
@@ -70,6 +70,9 @@ mat3 patch_point(Leaf leaf, vec2 uv, out float size) {
     return jet;
 }
 
-SurfacePoint surface_evaluate(FacePoint at) { return evaluate_node(root_node(at.face), at.uv); }
+uint enter_face(FacePoint at, out vec2 uv) {
+    uv = at.uv;
+    return root_node(at.face);
+}
 
 bool surface_has_true_normals() { return true; }

@@ -51,7 +51,8 @@ pub(crate) struct Links {
     pub feature_depths: u32,
     pub material: u32,
     pub source_face: u32,
-    pub padding: u32,
+    /// Not of this patch: the patch that has its place in the order of sampling.
+    pub sampled_patch: u32,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -69,7 +70,23 @@ impl PatchTable {
         for face in (0..surface.mesh.face_count()).filter(|&face| !hidden[face]) {
             builder.add_face(face, sectors);
         }
-        builder.finish(is_custom)
+        let mut table = builder.finish(is_custom);
+        table.order_for_sampling(surface);
+        table
+    }
+
+    /// Patches with the same irregular corners are cut into pieces at the same places. A software driver samples eight
+    /// patches side by side, and loads the pieces of all whenever one of them reaches another.
+    fn order_for_sampling(&mut self, Surface { mesh, tables, .. }: &Surface) {
+        let is_irregular = flags(mesh.positions.len(), &tables.irregular_vertices);
+        let cuts = |record: &PatchRecord| {
+            let sides = record.shape >> 16;
+            let corners = mesh.corners[record.first_corner as usize..].iter().take(sides.min(4) as usize);
+            corners.fold(sides.min(5), |cuts, &vertex| cuts << 1 | u32::from(is_irregular[vertex as usize]))
+        };
+        let mut order = Vec::from_iter(0..self.records.len() as u32);
+        order.sort_by_cached_key(|&patch| cuts(&self.records[patch as usize]));
+        self.links.iter_mut().zip(order).for_each(|(links, patch)| links.sampled_patch = patch);
     }
 
     pub fn triangle_count(&self) -> usize {

@@ -36,6 +36,8 @@ pub(crate) struct Tables {
     pub edge_feature_depths: Vec<u8>,
     /// The same for each vertex, or empty, as at a semi-sharp corner.
     pub vertex_feature_depths: Vec<u8>,
+    /// Vertices towards which a face is cut into ever smaller pieces. Only the speed of sampling depends on them.
+    pub irregular_vertices: Vec<u32>,
 }
 
 /// One set of smooth UVs, as a surface of the same kind over the same faces. Evaluating it at a face's domain point,

@@ -132,7 +132,7 @@ impl Kernels {
         // SAFETY: like its pass, it has no attachment.
         let empty_framebuffer =
             gpu.own(unsafe { gpu.device.create_framebuffer(&framebuffer, None) }?, "vktess capture");
-        let for_cpu = match std::env::var("VKTESS_KERNELS").as_deref() {
+        let wants_cpu_shapes = match std::env::var("VKTESS_KERNELS").as_deref() {
             Ok("gpu") => false,
             Ok("cpu") => true,
             // SwiftShader takes minutes to compile the other shape.
@@ -146,7 +146,7 @@ impl Kernels {
             sampler,
             empty_pass,
             empty_framebuffer,
-            for_cpu,
+            for_cpu: wants_cpu_shapes && gpu.has_subgroup_vote,
             gpu: Arc::clone(gpu),
         })
     }

@@ -98,6 +98,8 @@ pub(crate) struct Gpu {
     /// The driver is MoltenVK, which translates to Metal.
     pub on_metal: bool,
     pub on_swiftshader: bool,
+    /// A compute shader can take a vote among its subgroup.
+    pub has_subgroup_vote: bool,
     /// The family that draws, and the one that tessellates if that is another.
     queue_families: Vec<u32>,
     /// Whether the queue that tessellates can draw.
@@ -129,9 +131,10 @@ impl Gpu {
             return Err(Error::Invalid(format!("the device has no queue family {index} that computes")));
         }
         let mut driver = vk::PhysicalDeviceDriverProperties::default();
+        let mut subgroups = vk::PhysicalDeviceSubgroupProperties::default();
         if properties.api_version >= vk::API_VERSION_1_2 {
-            let mut all = vk::PhysicalDeviceProperties2::default().push_next(&mut driver);
-            // SAFETY: the caller vouches for the handles, and Vulkan 1.2 has the structure.
+            let mut all = vk::PhysicalDeviceProperties2::default().push_next(&mut driver).push_next(&mut subgroups);
+            // SAFETY: the caller vouches for the handles, and Vulkan 1.2 has the structures.
             unsafe { host.instance.get_physical_device_properties2(host.physical_device, &mut all) };
         }
         let heap = match (&host.memory, &host.allocator) {
@@ -157,6 +160,7 @@ impl Gpu {
             mesh_shading: host.mesh_shader.then(|| unsafe { MeshShading::new(host) }),
             on_metal: driver.driver_id == vk::DriverId::MOLTENVK,
             on_swiftshader: driver.driver_id == vk::DriverId::GOOGLE_SWIFTSHADER,
+            has_subgroup_vote: subgroups.supported_operations.contains(vk::SubgroupFeatureFlags::VOTE),
             tessellates_with_graphics: host.compute_family.is_none_or(|index| can(index, vk::QueueFlags::GRAPHICS)),
             timestamp_bits: queue_families.iter().map(|&index| family(index).timestamp_valid_bits).min().unwrap_or(0),
             queue_families,

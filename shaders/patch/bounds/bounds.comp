@@ -3,6 +3,7 @@
 #include "common/compute.glsl"
 #include "patch/bounds/extremes.glsl"
 #include "patch/bounds/jobs.glsl"
+#include "patch/surface.glsl"
 
 // Room for the finest grid of 9 x 9 samples and the patch's centre, in whole waves of 32.
 const int THREADS = 96;
@@ -106,7 +107,8 @@ void main() {
 
     if (index < EXTREME_COUNT) merged[index] = 0;
     if (index <= CENTRE) {
-        SurfacePoint point = take_sample(record, index == CENTRE ? centre_point(record) : vec2(at) / STEPS);
+        uvec2 unwarped = to_fixed(record, index == CENTRE ? centre_point(record) : vec2(at) / STEPS);
+        SurfacePoint point = evaluate_patch(record, warp_point(record, load_warp(record.index), unwarped), false);
         positions[index] = point.position;
         normals[index] = point.normal;
     }

@@ -7,8 +7,6 @@
 #ifndef BOUNDS_SAMPLES_GLSL
 #define BOUNDS_SAMPLES_GLSL
 #include "patch/bounds/extremes.glsl"
-#include "patch/surface.glsl"
-#include "patch/warp.glsl"
 
 // A cubic's second derivatives are largest at the border, a step beyond the last second difference. They are
 // extrapolated this much of the way. A chord is off by what the second derivative is at its middle, so this reaches the
@@ -16,10 +14,6 @@
 const float EXTRAPOLATION = 0.75;
 // The error of a difference of positions, over their size: about two units in the last place.
 const float ROUNDING = 2e-7;
-
-SurfacePoint take_sample(Patch record, vec2 point) {
-    return evaluate_patch(record, warp_point(record, load_warp(record.index), to_fixed(record, point)), false);
-}
 
 vec2 centre_point(Patch record) { return vec2(is_triangle(record) ? 1 / 3.0 : 0.5); }
 

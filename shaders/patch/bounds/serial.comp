@@ -6,6 +6,7 @@
 #include "common/compute.glsl"
 #include "patch/bounds/extremes.glsl"
 #include "patch/bounds/jobs.glsl"
+#include "patch/bounds/walk.glsl"
 
 // Room for a row of the finest grid.
 #define Row vec3[9]
@@ -60,9 +61,21 @@ float side_bend(Row side, float noise) {
     return max(most, max(bend_at_end(bends[1], bends[2]), bend_at_end(bends[STEPS - 1], bends[STEPS - 2])));
 }
 
+// The four corners and the centre come first, as a row of their own.
+const int FIRST_ROW = -1;
+
+int row_length(int row) { return row == FIRST_ROW ? 5 : ROW; }
+
+// The point of the sample after this one.
+vec2 next_point(Patch record, int column, int row) {
+    if (column + 1 == row_length(row)) return vec2(0, row + 1) / STEPS;
+    if (row != FIRST_ROW) return vec2(column + 1, row) / STEPS;
+    return column < 3 ? vec2(corner_sample(record, column + 1)) / STEPS : centre_point(record);
+}
+
 void main() {
     if (thread_index() >= patch_count) return;
-    Patch record = select_job_patch(thread_index());
+    Patch record = load_patch(in_sampling_order(select_job_patch(thread_index()).index));
     if (is_wall(record)) {
         store_no_bounds(record);
         return;
@@ -73,24 +86,29 @@ void main() {
     Corners corners;
     Row bottom, right, left;
 
-    // The four corners and the centre come first, as a row of their own.
-    for (int row = -1; row <= STEPS; ++row) {
+    uvec4 warp = load_warp(record.index);
+    seek(record, uvec2(0));
+    for (int row = FIRST_ROW; row <= STEPS; ++row) {
         positions[2] = positions[1];
         positions[1] = positions[0];
         normals[2] = normals[1];
         normals[1] = normals[0];
         vec3 rightmost = vec3(0);
-        for (int column = 0; column < (row < 0 ? 5 : ROW); ++column) {
-            ivec2 at = row < 0 ? corner_sample(record, column) : ivec2(column, row);
-            SurfacePoint point = take_sample(record, row < 0 && column == 4 ? centre_point(record) : vec2(at) / STEPS);
-            push(positions[0], point.position);
-            push(normals[0], point.normal);
-            if (row < 0 || !is_in_patch(triangle, at)) continue;
-            rightmost = point.position;
-            note_extent(found, point, reference);
-            note_side_turns(found, triangle, at, point, corners);
+        for (int column = 0; column < row_length(row);) {
+            hold_piece();
+            for (bool is_held = true; column < row_length(row) && is_held; ++column) {
+                ivec2 at = ivec2(column, row);
+                SurfacePoint point = evaluate_sought(record);
+                is_held = seek(record, warp_point(record, warp, to_fixed(record, next_point(record, column, row))));
+                push(positions[0], point.position);
+                push(normals[0], point.normal);
+                if (row == FIRST_ROW || !is_in_patch(triangle, at)) continue;
+                rightmost = point.position;
+                note_extent(found, point, reference);
+                note_side_turns(found, triangle, at, point, corners);
+            }
         }
-        if (row < 0) {
+        if (row == FIRST_ROW) {
             corners = Corners(corners_in(positions[0]), corners_in(normals[0]));
             reference = make_reference(triangle, corners, SurfacePoint(positions[0][STEPS], normals[0][STEPS]));
             continue;

@@ -1,5 +1,5 @@
 // Finds the patch of a subdivision surface that holds a domain point, and evaluates it. The tables are laid out in
-// src/surface/subdivision/layout.rs. A scheme defines the three functions declared here.
+// src/surface/subdivision/layout.rs. A scheme defines the four functions declared here.
 #ifndef SURFACE_QUADTREE_GLSL
 #define SURFACE_QUADTREE_GLSL
 #include "surface/common/calculus.glsl"
@@ -17,12 +17,17 @@ const uint NODE_LIMIT_FIRST = 16;
 const uint NODE_LIMIT_LAST = 32;
 const uint NODE_ADDRESS_SHIFT = 6;
 
+const uint NO_ORIGIN = ~0u;
+
 struct Leaf {
     uint node;    // of the patch
     uint block;   // to add to its indices
-    vec3 origin;  // to add to its points
+    uint origin;  // the point to add to its points, or NO_ORIGIN
     vec2 uv;
 };
+
+// The node of a face to start from, and the point in its domain.
+uint enter_face(FacePoint at, out vec2 uv);
 
 // Returns the child that holds `uv`, and moves `uv` into that child's domain without rounding.
 uint enter_child(inout vec2 uv);
@@ -30,8 +35,9 @@ uint enter_child(inout vec2 uv);
 // How far `uv` is from corner 0; below a half exactly in child 0.
 float reach(vec2 uv);
 
-// A point of the patch and its derivatives, as columns. `size` is about as long as the patch.
-mat3 patch_point(Leaf leaf, vec2 uv, out float size);
+// A point of the patch and its derivatives, as columns. `size` is about as long as the patch. `is_held` is for
+// `load_row` and `load_sharpness`.
+mat3 patch_point(Leaf leaf, bool is_held, vec2 uv, out float size);
 
 uint root_node(uint face) {
     return table_word(ROOT_NODES + face);
@@ -58,17 +64,42 @@ mat4x3 load_four(uvec4 points) {
                   load_point(points.w).xyz);
 }
 
+// What `surface_hold` has loaded.
+Leaf held_leaf;
+mat4x3 held_rows[4];
+vec4 held_sharpness;
+vec3 held_origin;
+
+mat4x3 load_row(Leaf leaf, bool is_held, uint row) {
+    if (is_held) return held_rows[row];
+    return load_four(patch_indices(leaf, row));
+}
+
+vec4 load_sharpness(Leaf leaf, bool is_held) {
+    if (is_held) return held_sharpness;
+    // A patch without sharpness loads its last indices instead, which is quicker on lavapipe than a branch.
+    vec4 last = uintBitsToFloat(table_vector((leaf.node >> NODE_ADDRESS_SHIFT) + patch_vectors(leaf.node) - 1));
+    return (leaf.node & NODE_SHARP) != 0 ? last : vec4(0);
+}
+
+vec3 load_origin(Leaf leaf, bool is_held) {
+    if (is_held) return held_origin;
+    return leaf.origin == NO_ORIGIN ? vec3(0) : load_point(leaf.origin).xyz;
+}
+
 // Taking one of a patch's points off all of them keeps its derivatives precise.
 mat4x3 relative_to(vec3 anchor, mat4x3 points) {
     return points - mat4x3(anchor, anchor, anchor, anchor);
 }
 
-Leaf find_leaf(uint node, vec2 uv) {
+Leaf find_leaf(FacePoint at) {
+    vec2 uv;
+    uint node = enter_face(at, uv);
     while ((node & NODE_KIND) == NODE_SPLIT) {
         uint child = enter_child(uv);
         node = child_node(node, child);
     }
-    Leaf leaf = Leaf(node, 0, vec3(0), uv);
+    Leaf leaf = Leaf(node, 0, NO_ORIGIN, uv);
     if ((node & NODE_KIND) == NODE_TOWER) {
         uvec4 tower = table_vector(node >> NODE_ADDRESS_SHIFT);
         // Each ring is half as far from the vertex as the one before, so the exponent counts them.
@@ -76,13 +107,13 @@ Leaf find_leaf(uint node, vec2 uv) {
         uv *= float(1u << ring);
         uint index = 3 * ring;
         if (ring < tower.w) index += enter_child(uv) - 1;
-        leaf = Leaf(tower.x + (index * patch_vectors(tower.x) << NODE_ADDRESS_SHIFT), tower.y, load_point(tower.z).xyz, uv);
+        leaf = Leaf(tower.x + (index * patch_vectors(tower.x) << NODE_ADDRESS_SHIFT), tower.y, tower.z, uv);
     }
     return leaf;
 }
 
-SurfacePoint evaluate_node(uint node, vec2 uv) {
-    Leaf leaf = find_leaf(node, uv);
+SurfacePoint evaluate_leaf(Leaf leaf, bool is_held) {
+    vec3 origin = load_origin(leaf, is_held);
     SurfacePoint point = SurfacePoint(vec3(0), ANY_NORMAL);
     // Nearly always one round. Where a tangent vanishes or the two are parallel, as on a collapsed side or at a rounded
     // corner, the normal comes from ever further inside the patch.
@@ -93,8 +124,8 @@ SurfacePoint evaluate_node(uint node, vec2 uv) {
     bool is_done;
     do {
         float size;
-        mat3 jet = patch_point(leaf, leaf.uv + inwards * (1.0 / 3.0 - leaf.uv), size);
-        point.position = inwards == 0.0 ? leaf.origin + jet[0] : point.position;
+        mat3 jet = patch_point(leaf, is_held, leaf.uv + inwards * (1.0 / 3.0 - leaf.uv), size);
+        point.position = inwards == 0.0 ? origin + jet[0] : point.position;
         float scale = 1.0 / max(size, 1e-30);
         vec3 du = scale * jet[1];
         vec3 dv = scale * jet[2];
@@ -105,6 +136,29 @@ SurfacePoint evaluate_node(uint node, vec2 uv) {
         inwards = is_done ? inwards : max(32.0 * inwards, 1.0 / 1024.0);
     } while (!is_done);
     return point;
+}
+
+SurfacePoint surface_evaluate(FacePoint at) { return evaluate_leaf(find_leaf(at), false); }
+
+#define SURFACE_HOLDS_PIECES
+Leaf sought_leaf;
+
+bool surface_seek(FacePoint at) {
+    sought_leaf = find_leaf(at);
+    return sought_leaf.node == held_leaf.node && sought_leaf.block == held_leaf.block;
+}
+
+void surface_hold() {
+    held_leaf = sought_leaf;
+    [[unroll]] for (uint row = 0; row < 4; ++row) {
+        held_rows[row] = load_row(held_leaf, false, row);
+    }
+    held_sharpness = load_sharpness(held_leaf, false);
+    held_origin = load_origin(held_leaf, false);
+}
+
+SurfacePoint surface_evaluate_sought() {
+    return evaluate_leaf(Leaf(held_leaf.node, held_leaf.block, held_leaf.origin, sought_leaf.uv), true);
 }
 
 #endif

@@ -156,12 +156,16 @@ impl Builder {
             towers: Vec::new(),
         };
 
+        let mut irregular_vertices = Vec::new();
         let mut finer = None;
         for depth in 0.. {
             let level = finer.as_ref().unwrap_or(cage);
             let kinds = vertex_kinds::<S>(level, &slots, depth > 0 && accuracy.skips_smooth_towers);
             if depth > 0 {
                 builder.add_towers::<S>(level, depth, &kinds, &mut slots);
+            } else {
+                let irregular = cage.vertices.iter().zip(&kinds).filter(|(_, kind)| **kind == VertexKind::Irregular);
+                irregular_vertices.extend(irregular.map(|(vertex, _)| vertex.point).filter(|&point| point < vertices));
             }
             let irregular = builder.add_patches::<S>(level, &kinds, &slots);
             builder.layout.check_size()?;
@@ -171,7 +175,8 @@ impl Builder {
             let (children, child_slots) = builder.split::<S>(level, &irregular, &slots);
             (finer, slots) = (Some(children), child_slots);
         }
-        builder.layout.finish(&builder.stencils, &builder.plans, &builder.towers)
+        let tables = builder.layout.finish(&builder.stencils, &builder.plans, &builder.towers)?;
+        Ok(Tables { irregular_vertices, ..tables })
     }
 
     /// Gives each isolated irregular vertex a tower, which takes the slots of its faces.
