@@ -1,7 +1,7 @@
 //! `bisect` keeps its keys from frame to frame, and every frame on the way must be sealed.
 
 use vktess::glam::DVec3;
-use vktess::{Mesh, SurfaceKind, Tessellator};
+use vktess::{Mesh, Metric, SurfaceKind, Tessellator};
 
 use crate::audit::assert_sealed;
 use crate::cages::{Cage, Random, displaced, noise};
@@ -103,4 +103,16 @@ fn it_coarsens_when_its_keys_run_out_and_recovers_afterwards() {
     assert!(upper_near > 300 && upper_near > 2 * upper_far && 2 * lower_near > 3 * lower_far, "{halves:?}");
     let statistics = offscreen.settle(&Shot::new([0.0, 0.0, 4.0], DVec3::ZERO, 16).whole()).unwrap();
     assert!(statistics.settled && !statistics.capped, "{statistics:?}");
+}
+
+#[test]
+fn keys_that_are_all_far_too_coarse_come_to_rest_soon() {
+    let device = Device::new();
+    let mut offscreen = device.load_with(Cage::random(46).mesh(), SurfaceKind::CatmullClark, |options| {
+        (options.tessellator, options.key_level, options.budget) = (Tessellator::Bisect, 0, 1500);
+    });
+    // They want about a thousand segments each, which steps of a quarter would take 31 frames to give up.
+    let detail = Shot::new([0.0, 0.0, 4.0], DVec3::ZERO, 100).rated_by(Metric::Uniform, 1e-4);
+    let frames = (1..100).find(|_| offscreen.frame(&detail, None).unwrap().settled);
+    assert!(frames.is_some_and(|frames| frames < 25), "{frames:?}");
 }

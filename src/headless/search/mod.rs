@@ -102,7 +102,7 @@ fn seeds() -> Range<u64> {
 }
 
 /// Runs of plain and of displaced seeds take turns.
-fn search(kind: SurfaceKind, starts_displaced: bool) {
+fn search(kind: SurfaceKind, starts_displaced: bool, seeds: Range<u64>) {
     let tessellator = std::env::var("VKTESS_TESSELLATOR").map_or(Tessellator::Auto, |name| name.parse().unwrap());
     let options = ModelOptions { tessellator, keep_triangles: true, ..ModelOptions::default() };
     let device = Device::new();
@@ -110,7 +110,7 @@ fn search(kind: SurfaceKind, starts_displaced: bool) {
     let mut faults = Vec::new();
     let mut capped = 0;
     let mut worst = 0.0f64;
-    for seed in seeds() {
+    for seed in seeds.clone() {
         let displaced = (seed / RUN).is_multiple_of(2) == starts_displaced;
         let mut random = Random::new(seed * 8 + kind as u64 + 1);
         let trial = Trial::new(kind, displaced, &mut random);
@@ -137,16 +137,16 @@ fn search(kind: SurfaceKind, starts_displaced: bool) {
             faults.push(format!("{case}: stray {:.3?}, missing {:.3?}", errors[0], errors[1]));
         }
     }
-    println!("{kind}: seeds {:?}, {capped} capped, worst error {worst:.3} px", seeds());
+    println!("{kind}: seeds {seeds:?}, {capped} capped, worst error {worst:.3} px");
     assert!(faults.is_empty(), "{}", faults.join("\n"));
-    assert!(2 * capped <= seeds().count(), "most seeds were capped, and so not measured");
+    assert!(2 * capped <= seeds.count(), "most seeds were capped, and so not measured");
 }
 
 macro_rules! searches {
     ($($name:ident: $kind:ident, $starts_displaced:literal;)*) => {$(
         #[test]
         fn $name() {
-            search(SurfaceKind::$kind, $starts_displaced);
+            search(SurfaceKind::$kind, $starts_displaced, seeds());
         }
     )*};
 }
@@ -159,4 +159,14 @@ searches! {
     gregory: Gregory, false;
     catmull_clark: CatmullClark, false;
     loop_subdivision: Loop, false;
+}
+
+#[test]
+fn a_displaced_crease_folds_within_the_bound() {
+    search(SurfaceKind::CatmullClark, false, 37..38);
+}
+
+#[test]
+fn a_creased_heptagon_stays_within_the_bound() {
+    search(SurfaceKind::CatmullClark, false, 128..129);
 }
