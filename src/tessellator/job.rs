@@ -117,6 +117,7 @@ impl Job {
         let recipe = &self.recipe;
         let has_tangents = recipe.attributes & ATTRIBUTE_TANGENT != 0;
         match self.for_cpu {
+            true if recipe.method().filler.has_tiny_tiles() => 1,
             true if recipe.smooth_channels != 0 && (has_tangents || recipe.displaced) => CPU_TILE_THREADS_WITH_CHANNELS,
             true => CPU_TILE_THREADS,
             false => 0,

@@ -25,6 +25,10 @@ impl Filler for Leaf {
         true
     }
 
+    fn has_tiny_tiles(&self) -> bool {
+        true
+    }
+
     fn draws_splats(&self) -> bool {
         true
     }

@@ -72,6 +72,11 @@ pub(super) trait Filler: Sync {
         false
     }
 
+    /// Whether every tile becomes only a polygon or two.
+    fn has_tiny_tiles(&self) -> bool {
+        false
+    }
+
     fn draws_splats(&self) -> bool {
         false
     }

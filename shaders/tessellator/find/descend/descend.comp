@@ -24,7 +24,7 @@ uvec4 descend(Tile tile, Patch record, uint limit, uint first_place) {
     uint depth = 0;
     uvec4 leaves = uvec4(0);
     // Tested at the top: lavapipe corrupts the results of a loop that is left only from further down.
-    for (bool more = true; more;) {
+    for (uint visited = 0; visited == 0 || depth > 0; ++visited) {
         // The deepest leaves cannot split, so counting them needs no rates.
         if (needs_rating(tile) && (depth < DEEPEST_DESCENT || writing)) rate_tile(tile, record, false, Policy(1, writing));
         bool splits = wants_split(tile) && depth < limit;
@@ -47,8 +47,7 @@ uvec4 descend(Tile tile, Patch record, uint limit, uint first_place) {
             next_children >>= 3;
             --depth;
         }
-        more = depth > 0;
-        if (more) tile = halve(unpack_tile(parent), split_entry(unpack_tile(parent)), next_children++ & 7);
+        if (depth > 0) tile = halve(unpack_tile(parent), split_entry(unpack_tile(parent)), next_children++ & 7);
     }
     return leaves;
 }
