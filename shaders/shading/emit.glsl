@@ -51,6 +51,8 @@ void emit(vec3 position, vec3 normal, vec2 uv, vec3 motion, Attributes attribute
     if (HAS_TANGENTS) out_tangent EMITTED_INDEX = attributes.tangent;
     if (HAS_SECOND_UVS) out_second_uv EMITTED_INDEX = attributes.second_uv;
     if (HAS_COLORS) out_color EMITTED_INDEX = attributes.color;
+    // Without an identity, its place carries the one colour of the draw. Lavapipe is slow to read a uniform in a fragment.
+    if (!IDENTIFIED) out_details EMITTED_INDEX = floatBitsToUint(frame.base_color);
     // A shader has one block of push constants, and a host's fragment shader may want that for itself.
     if (HOST_FRAGMENT || CAMERA_SPACE) out_towards_eye EMITTED_INDEX = towards_eye;
 }

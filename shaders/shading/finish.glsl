@@ -35,7 +35,7 @@ vec4 texture_color() {
 
 // Linear RGB and alpha: the material's colour times its texture and the mesh's colours.
 vec4 base_color() {
-    if (!IDENTIFIED) return vec4(frame.base_color.rgb, 1) * vertex_color();
+    if (!IDENTIFIED) return vec4(uintBitsToFloat(in_details.rgb), 1) * vertex_color();
     return vec4(fragment_finish().base_color, 1) * texture_color() * vertex_color();
 }
 

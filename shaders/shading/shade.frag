@@ -79,7 +79,7 @@ vec3 shade() {
 
     // From here on, all is in CAMERA_SPACE.
     vec3 normal = gl_FrontFacing ? outward : -outward;
-    vec3 sight = normalize(in_towards_eye);
+    vec3 sight = in_towards_eye * inversesqrt(dot(in_towards_eye, in_towards_eye));
     float plain = 0.35 + 0.65 * abs(dot(normal, sight));
     Identity identity = fragment_identity();
     if (SHADING == SHADING_ZEBRA) return vec3(zebra(normal, sight));
