@@ -47,15 +47,21 @@ uvec2 warp_point(Patch record, uvec4 warp, uvec2 at) {
     vec2 p = to_unit(at);
     vec3 weights = vec3(1 - p.x - p.y, p);
     bool triangle = is_triangle(record);
-    vec4 ahead = warp_sides(record, warp, triangle ? vec4(weights.yzx, 0) : vec4(p, 1 - p));
-
     BorderPoint border = find_side(triangle, at);
+    // Only the inside of a triangle needs `behind`. Lavapipe would run a branch for all points, but not a loop's second round.
+    vec4 ahead = triangle ? vec4(weights.yzx, 0) : vec4(p, 1 - p);
+    vec3 behind = vec3(0);
+    for (uint turn = triangle && border.side == NO_SIDE ? 0 : 1; turn < 2; ++turn) {
+        vec4 warped = warp_sides(record, warp, turn == 0 ? vec4(1 - weights, 0) : ahead);
+        behind = turn == 0 ? 1 - warped.xyz : behind;
+        ahead = turn == 0 ? ahead : warped;
+    }
+
     if (border.side != NO_SIDE) {
         return border.along == 0 ? at : side_point(record, border.side, uint(ahead[border.side] * float(ONE)));
     }
     if (triangle) {
         // A corner's weight is warped by the two sides that meet there, each as far as the point is near it.
-        vec3 behind = 1 - warp_sides(record, warp, vec4(1 - weights, 0)).xyz;
         vec3 warped = (weights.yzx * behind + weights.zxy * ahead.zxy) / (weights.yzx + weights.zxy);
         return to_fixed(record, warped.yz / (warped.x + warped.y + warped.z));
     }

@@ -5,11 +5,15 @@
 
 const float INFINITELY_SHARP = 10.0;
 
-uint enter_child(inout vec2 uv) {
+uint child_at(vec2 uv) {
     bvec2 far = greaterThanEqual(uv, vec2(0.5));
-    uv = 2.0 * min(uv, 1.0 - uv);
-    uv = far.x == far.y ? uv : uv.yx;
     return far.y ? (far.x ? 2 : 3) : (far.x ? 1 : 0);
+}
+
+// Each child has its corner 0 at its parent's corner.
+vec2 into_child(uint child, vec2 uv) {
+    uv = 2.0 * mix(uv, 1.0 - uv, bvec2(child == 1 || child == 2, child >= 2));
+    return child % 2 == 0 ? uv : uv.yx;
 }
 
 float reach(vec2 uv) { return max(uv.x, uv.y); }
@@ -99,11 +103,9 @@ uint enter_corner(FacePoint at, out vec2 uv) {
 }
 
 uint enter_face(FacePoint at, out vec2 uv) {
-    uint node = root_node(at.face);
     uv = at.uv;
-    if (at.sides == 4) return node;
-    uint corner = enter_corner(at, uv);
-    return child_node(node, corner);
+    if (at.sides == 4) return WHOLE_FACE;
+    return enter_corner(at, uv);
 }
 
 bool surface_has_true_normals() { return true; }

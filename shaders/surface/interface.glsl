@@ -45,10 +45,11 @@ SurfacePoint surface_evaluate(FacePoint at);
 bool surface_has_true_normals();
 
 // A surface that is made of pieces may also define SURFACE_HOLDS_PIECES and `surface_evaluate` in three parts, so that a run
-// of points in one piece loads it only once:
+// of points in one piece of a face loads it only once:
 //
-//     bool surface_seek(FacePoint at);         finds the point's piece, and says whether that is the one that is held
-//     void surface_hold();                     loads that piece
+//     bool surface_seek(FacePoint at);         moves to a point, and says whether the held piece has it; if no piece of its
+//                                              face is held yet, the answer means nothing
+//     void surface_hold();                     finds and loads the piece of that point
 //     SurfacePoint surface_evaluate_sought();  evaluates that point, once its piece is held
 
 #endif

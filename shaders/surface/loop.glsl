@@ -4,11 +4,11 @@
 #include "surface/common/stencils.glsl"
 #include "surface/interface.glsl"
 
-uint enter_child(inout vec2 uv) {
+uint child_at(vec2 uv) { return uv.x + uv.y < 0.5 ? 0 : uv.x > 0.5 ? 1 : uv.y > 0.5 ? 2 : 3; }
+
+vec2 into_child(uint child, vec2 uv) {
     float rest = 1.0 - uv.x - uv.y;
-    uint child = uv.x + uv.y < 0.5 ? 0 : uv.x > 0.5 ? 1 : uv.y > 0.5 ? 2 : 3;
-    uv = 2.0 * (child == 0 ? uv : child == 1 ? vec2(uv.y, rest) : child == 2 ? vec2(rest, uv.x) : 0.5 - uv);
-    return child;
+    return 2.0 * (child == 0 ? uv : child == 1 ? vec2(uv.y, rest) : child == 2 ? vec2(rest, uv.x) : 0.5 - uv);
 }
 
 float reach(vec2 uv) { return uv.x + uv.y; }
@@ -72,7 +72,7 @@ mat3 patch_point(Leaf leaf, bool is_held, vec2 uv, out float size) {
 
 uint enter_face(FacePoint at, out vec2 uv) {
     uv = at.uv;
-    return root_node(at.face);
+    return WHOLE_FACE;
 }
 
 bool surface_has_true_normals() { return true; }

@@ -24,23 +24,37 @@ int sample_before(int left, int down) { return max(int(gl_LocalInvocationIndex) 
 #define HESSIAN(left, down) hessians[sample_before(left, down)]
 #include "patch/bounds/samples.glsl"
 
-vec3 position_on_side(Patch record, uint side, int step) {
+ivec2 corner_sample(Patch record, uint corner) {
+    return ivec2(side_point(record, min(corner, corner_count(record) - 1), 0) / ONE) * STEPS;
+}
+
+SurfacePoint sample_on_side(Patch record, uint side, int step) {
     ivec2 at = ivec2(side_point(record, side, step * (ONE / STEPS)) / (ONE / STEPS));
-    return positions[at.y * ROW + at.x];
+    return SurfacePoint(positions[at.y * ROW + at.x], normals[at.y * ROW + at.x]);
 }
 
 float bend_on_side(Patch record, uint side, int step, float noise) {
-    vec3 before = position_on_side(record, side, step - 1);
-    return sideways_bend(before, position_on_side(record, side, step), position_on_side(record, side, step + 1), noise);
+    vec3 before = sample_on_side(record, side, step - 1).position;
+    vec3 after = sample_on_side(record, side, step + 1).position;
+    return sideways_bend(before, sample_on_side(record, side, step).position, after, noise);
 }
 
 // The first four rows of threads each take a side.
-void note_side_bend(inout Extremes found, Patch record, uint side, int step, float noise) {
+void note_side(inout Extremes found, Patch record, uint side, int step, float noise) {
     if (side >= corner_count(record)) return;
     int nearest = clamp(step, 1, STEPS - 1);
     float bend = bend_on_side(record, side, nearest, noise);
     if (step != nearest) bend = bend_at_end(bend, bend_on_side(record, side, 2 * nearest - step, noise));
-    found.side_bends = vec4(equal(uvec4(side), uvec4(0, 1, 2, 3))) * bend;
+    SurfacePoint point = sample_on_side(record, side, nearest);
+    vec4 is_this_side = vec4(equal(uvec4(side), uvec4(0, 1, 2, 3)));
+    found.side_bends = is_this_side * bend;
+    found.side_turns = is_this_side * turn_on_side(sample_on_side(record, side, 0), point, sample_on_side(record, side, STEPS));
+}
+
+void note_quad_sample(inout Extremes found, ivec2 at, bool on_border) {
+    RowBending bending = NO_BENDING;
+    note_quad_bending(bending, at, on_border);
+    note_row_bending(found, bending, at.y, on_border);
 }
 
 void merge(int first, vec4 values, int count) {
@@ -126,18 +140,16 @@ void main() {
 
     if (index < CENTRE) {
         Extremes found = NO_EXTREMES;
-        note_side_bend(found, record, at.y, at.x, reference.noise);
+        note_side(found, record, at.y, at.x, reference.noise);
         if (is_in_patch(triangle, at)) {
-            SurfacePoint point = SurfacePoint(positions[index], normals[index]);
-            note_side_turns(found, triangle, at, point, corners);
-            note_extent(found, point, reference);
+            note_extent(found, SurfacePoint(positions[index], normals[index]), reference);
             note_cell(found, triangle, at, reference);
         }
         if (triangle) {
             [[unroll]] for (int corner = 0; corner < 3; ++corner) note_triangle_bending(found, at, corner);
         } else {
-            note_quad_bending(found, at, false);
-            if (reaches_border(at.y)) note_quad_bending(found, at, true);
+            note_quad_sample(found, at, false);
+            if (reaches_border(at.y)) note_quad_sample(found, at, true);
         }
         merge_extremes(found);
     }

@@ -40,6 +40,8 @@ struct Extremes {
 const Extremes NO_EXTREMES = Extremes(0, 0, 0, vec2(0), 0, mat4x3(0), mat4x3(0), mat2x4(0), vec4(0), vec4(0), vec3(0),
                                       mat2x4(0), vec2(0), mat2x4(0), 0);
 
+mat2x4 larger(mat2x4 a, mat2x4 b) { return mat2x4(max(a[0], b[0]), max(a[1], b[1])); }
+
 vec3 in_any_quarter(mat4x3 extremes) { return max(max(extremes[0], extremes[1]), max(extremes[2], extremes[3])); }
 
 // What the samples are measured against, from the corners and the centre.
@@ -64,7 +66,7 @@ mat2x3 absolute_on_sides(vec3 form) {
 // On a saddle the two directions cancel. The stitching may cut a cell along either diagonal.
 void note_diagonals(inout mat2x4 diagonals, vec3 form) {
     [[unroll]] for (int i = 0; i < 2; ++i) {
-        diagonals[i] = max(diagonals[i], abs(form.x * RATIOS[i] + form.z / RATIOS[i]) + 2 * abs(form.y));
+        diagonals[i] = max(diagonals[i], abs(form.x * RATIOS[i] + form.z * (1 / RATIOS[i])) + 2 * abs(form.y));
     }
 }
 

@@ -17,11 +17,7 @@ const float ROUNDING = 2e-7;
 
 vec2 centre_point(Patch record) { return vec2(is_triangle(record) ? 1 / 3.0 : 0.5); }
 
-// The sample at a corner. A triangle's fourth corner is its third.
-ivec2 corner_sample(Patch record, uint corner) {
-    return ivec2(side_point(record, min(corner, corner_count(record) - 1), 0) / ONE) * STEPS;
-}
-
+// A triangle's fourth corner is its third.
 struct Corners {
     mat4x3 positions;
     mat4x3 normals;
@@ -67,15 +63,31 @@ vec3 find_hessian(bool triangle, ivec2 at, float noise) {
 
 vec3 extrapolate(vec3 nearest, vec3 next, float steps) { return nearest + steps * (nearest - next); }
 
-// The second derivatives at a sample of a quad, or extrapolated towards one on its border.
-void note_quad_form(inout Extremes found, ivec2 sample_at, vec3 form) {
-    note_diagonals(found.diagonals, form);
-    [[unroll]] for (int quarter = 0; quarter < 4; ++quarter) {
-        // The middle row and the middle column belong to both halves.
-        ivec2 outwards = 2 * ivec2(quarter % 2, quarter / 2) - 1;
-        if (any(lessThan(outwards * (sample_at - STEPS / 2), ivec2(0)))) continue;
-        found.below[quarter] = max(found.below[quarter], -form);
-        found.above[quarter] = max(found.above[quarter], form);
+// The extremes of a quad's second derivatives along one row of samples, or along its bottom or its top. Which quarters they
+// belong to is decided once for the row.
+struct RowBending {
+    // For the left half and for the right.
+    mat2x3 below;
+    mat2x3 above;
+    // At the columns of the samples.
+    vec3 inner;
+    mat2x4 inner_diagonals;
+    // Towards the left and the right border.
+    mat2x4 outer_diagonals;
+    // Along the bottom or the top, and along those two.
+    vec2 along_borders;
+};
+
+const RowBending NO_BENDING = RowBending(mat2x3(0), mat2x3(0), vec3(0), mat2x4(0), mat2x4(0), vec2(0));
+
+// The middle column belongs to both halves, and so does the middle row.
+bool is_in_half(int place, int which) { return which == 0 ? place <= STEPS / 2 : place >= STEPS / 2; }
+
+void note_in_halves(inout RowBending bending, int column, vec3 form) {
+    [[unroll]] for (int which = 0; which < 2; ++which) {
+        if (!is_in_half(column, which)) continue;
+        bending.below[which] = max(bending.below[which], -form);
+        bending.above[which] = max(bending.above[which], form);
     }
 }
 
@@ -89,22 +101,40 @@ vec3 towards_border(ivec2 at, int left, float steps) {
 
 // Notes a quad's second derivatives at the sample of `find_hessian`, or `on_border` below it or above. Where that is next to
 // the left or the right border, they are extrapolated there too.
-void note_quad_bending(inout Extremes found, ivec2 at, bool on_border) {
-    if (min(at.x, at.y) < 2) return;
-    int row = !on_border ? at.y - 1 : at.y == 3 ? 0 : STEPS;
+void note_quad_bending(inout RowBending bending, ivec2 at, bool on_border) {
+    if (at.x < 2) return;
     vec3 form = on_border ? towards_border(at, 0, EXTRAPOLATION) : HESSIAN(0, 0);
-    note_quad_form(found, ivec2(at.x - 1, row), form);
-    if (!DISPLACED && on_border) found.along_borders.x = max(found.along_borders.x, abs(towards_border(at, 0, 1).x));
-    if (!DISPLACED && !on_border) {
-        found.inner = max(found.inner, abs(form));
-        note_diagonals(found.inner_diagonals, form);
-    }
+    note_in_halves(bending, at.x - 1, form);
+    note_diagonals(bending.inner_diagonals, form);
+    bending.inner = max(bending.inner, abs(form));
+    bending.along_borders.x = max(bending.along_borders.x, abs(towards_border(at, 0, 1).x));
     if (!reaches_border(at.x)) return;
     vec3 before = on_border ? towards_border(at, 1, EXTRAPOLATION) : HESSIAN(1, 0);
     vec3 nearest = at.x == 3 ? before : form;
     vec3 next = at.x == 3 ? form : before;
-    note_quad_form(found, ivec2(at.x == 3 ? 0 : STEPS, row), extrapolate(nearest, next, EXTRAPOLATION));
-    if (!DISPLACED && !on_border) found.along_borders.y = max(found.along_borders.y, abs(extrapolate(nearest, next, 1).z));
+    note_in_halves(bending, at.x == 3 ? 0 : STEPS, extrapolate(nearest, next, EXTRAPOLATION));
+    note_diagonals(bending.outer_diagonals, extrapolate(nearest, next, EXTRAPOLATION));
+    bending.along_borders.y = max(bending.along_borders.y, abs(extrapolate(nearest, next, 1).z));
+}
+
+// Takes in what `note_quad_bending` has found for samples of this row.
+void note_row_bending(inout Extremes found, RowBending bending, int row, bool on_border) {
+    if (row < 2) return;
+    int place = !on_border ? row - 1 : row == 3 ? 0 : STEPS;
+    [[unroll]] for (int quarter = 0; quarter < 4; ++quarter) {
+        if (!is_in_half(place, quarter / 2)) continue;
+        found.below[quarter] = max(found.below[quarter], bending.below[quarter % 2]);
+        found.above[quarter] = max(found.above[quarter], bending.above[quarter % 2]);
+    }
+    found.diagonals = larger(found.diagonals, larger(bending.inner_diagonals, bending.outer_diagonals));
+    if (DISPLACED) return;
+    if (on_border) {
+        found.along_borders.x = max(found.along_borders.x, bending.along_borders.x);
+        return;
+    }
+    found.inner = max(found.inner, bending.inner);
+    found.inner_diagonals = larger(found.inner_diagonals, bending.inner_diagonals);
+    found.along_borders.y = max(found.along_borders.y, bending.along_borders.y);
 }
 
 // Notes one corner of the triangle of second derivatives below `at`, which is stretched to the borders that it is near.
@@ -119,12 +149,6 @@ void note_triangle_bending(inout Extremes found, ivec2 at, int corner) {
     found.above[0] = max(found.above[0], sides[0]);
 }
 
-// The sides that a sample lies on.
-bvec4 sides_at(bool triangle, ivec2 at) {
-    bool right = at.x + (triangle ? at.y : 0) == STEPS;
-    return bvec4(at.y == 0, right, triangle ? at.x == 0 : at.y == STEPS, !triangle && at.x == 0);
-}
-
 // The second difference of three samples on a side, less its part along the side.
 float sideways_bend(vec3 before, vec3 middle, vec3 after, float noise) {
     vec3 bend = denoise(second_difference(before, middle, after), noise);
@@ -134,20 +158,10 @@ float sideways_bend(vec3 before, vec3 middle, vec3 after, float noise) {
 // The same towards the end of a side, from the two nearest.
 float bend_at_end(float nearest, float next) { return nearest + EXTRAPOLATION * (nearest - next); }
 
-// The value at the one corner that is `chosen`.
-vec3 at_corner(mat4x3 values, bvec4 chosen) {
-    return mix(mix(values[0], values[1], bvec3(chosen.y)), mix(values[2], values[3], bvec3(chosen.w)), bvec3(any(chosen.zw)));
-}
-
-// How far a sample's normal is from the one that a single segment along its side would be shaded with.
-void note_side_turns(inout Extremes found, bool triangle, ivec2 at, SurfacePoint point, Corners corners) {
-    bvec4 on_side = sides_at(triangle, at);
-    // A corner has its own normal, and any other sample is on one side at most.
-    if (dot(vec4(on_side), vec4(1)) != 1) return;
-    bvec4 ends = triangle ? on_side.zxyw : on_side.wxyz;
-    vec3 blend = at_corner(corners.normals, on_side) * distance(point.position, at_corner(corners.positions, ends)) +
-                 at_corner(corners.normals, ends) * distance(point.position, at_corner(corners.positions, on_side));
-    found.side_turns = max(found.side_turns, vec4(on_side) * distance(unit_or(blend, point.normal), point.normal));
+// How far the normal of a point of a side is from the one that a single segment along that side would be shaded with.
+float turn_on_side(SurfacePoint start, SurfacePoint point, SurfacePoint end) {
+    vec3 blend = start.normal * distance(point.position, end.position) + end.normal * distance(point.position, start.position);
+    return distance(unit_or(blend, point.normal), point.normal);
 }
 
 // How far the sample `at` is from one before it.
@@ -174,8 +188,7 @@ void note_facing(inout Extremes found, vec3 position, vec3 normal, Reference ref
     if (DISPLACED) return;
     vec3 in_frame = normal * reference.frame;
     float height = max(in_frame.z, LEAST_FACING_COSINE);
-    mat2x4 reaches = reaches_of(in_frame.xy / height);
-    found.reaches = mat2x4(max(found.reaches[0], reaches[0]), max(found.reaches[1], reaches[1]));
+    found.reaches = larger(found.reaches, reaches_of(in_frame.xy / height));
     found.overhang = max(found.overhang, dot(normal, reference.centre - position) / height);
 }
 

@@ -29,9 +29,6 @@ void push(inout Row row, vec3 newest) {
     row[STEPS] = newest;
 }
 
-// The first four of the last five.
-mat4x3 corners_in(Row row) { return mat4x3(row[STEPS - 4], row[STEPS - 3], row[STEPS - 2], row[STEPS - 1]); }
-
 void note_row(inout Extremes found, bool triangle, int row, Reference reference) {
     hessians[1] = hessians[0];
     [[unroll]] for (int column = 0; column <= STEPS; ++column) {
@@ -40,9 +37,11 @@ void note_row(inout Extremes found, bool triangle, int row, Reference reference)
         if (is_in_patch(triangle, at)) note_cell(found, triangle, at, reference);
     }
     for (int turn = 0; turn < (triangle ? 0 : reaches_border(row) ? 2 : 1); ++turn) {
+        RowBending bending = NO_BENDING;
         [[unroll]] for (int column = 2; column <= STEPS; ++column) {
-            note_quad_bending(found, ivec2(column, row), turn == 1);
+            note_quad_bending(bending, ivec2(column, row), turn == 1);
         }
+        note_row_bending(found, bending, row, turn == 1);
     }
     for (int corner = 0; corner < (triangle && row >= 3 ? 3 : 0); ++corner) {
         [[unroll]] for (int column = 3; column < STEPS; ++column) {
@@ -51,26 +50,102 @@ void note_row(inout Extremes found, bool triangle, int row, Reference reference)
     }
 }
 
-float side_bend(Row side, float noise) {
-    float bends[9];
-    float most = 0;
-    [[unroll]] for (int step = 1; step < STEPS; ++step) {
-        bends[step] = sideways_bend(side[step - 1], side[step], side[step + 1], noise);
-        most = max(most, bends[step]);
-    }
-    return max(most, max(bend_at_end(bends[1], bends[2]), bend_at_end(bends[STEPS - 1], bends[STEPS - 2])));
+// The samples along a side, in either direction.
+struct Side {
+    Row positions;
+    Row normals;
+};
+
+void push(inout Side side, SurfacePoint newest) {
+    push(side.positions, newest.position);
+    push(side.normals, newest.normal);
 }
 
-// The four corners and the centre come first, as a row of their own.
+SurfacePoint sample_of(Side side, int step) { return SurfacePoint(side.positions[step], side.normals[step]); }
+
+void note_side(inout Extremes found, uint index, Side side, float noise) {
+    float bends[9];
+    float bend = 0;
+    float turn = 0;
+    [[unroll]] for (int step = 1; step < STEPS; ++step) {
+        bends[step] = sideways_bend(side.positions[step - 1], side.positions[step], side.positions[step + 1], noise);
+        bend = max(bend, bends[step]);
+        turn = max(turn, turn_on_side(sample_of(side, 0), sample_of(side, step), sample_of(side, STEPS)));
+    }
+    bend = max(bend, max(bend_at_end(bends[1], bends[2]), bend_at_end(bends[STEPS - 1], bends[STEPS - 2])));
+    bvec4 is_this_side = equal(uvec4(index), uvec4(0, 1, 2, 3));
+    found.side_bends = mix(found.side_bends, vec4(bend), is_this_side);
+    found.side_turns = mix(found.side_turns, vec4(turn), is_this_side);
+}
+
+// The corners and the centre come first, as a row of their own.
 const int FIRST_ROW = -1;
+const int FIRST_ROW_LENGTH = 5;
 
-int row_length(int row) { return row == FIRST_ROW ? 5 : ROW; }
+// A row of a triangle runs on past its hypotenuse, where `to_fixed` moves the points down onto that side.
+vec2 sample_point(Patch record, int column, int row) {
+    if (row != FIRST_ROW) return vec2(column, row) / STEPS;
+    return column < 4 ? vec2(column & 1, column >> 1) : centre_point(record);
+}
 
-// The point of the sample after this one.
-vec2 next_point(Patch record, int column, int row) {
-    if (column + 1 == row_length(row)) return vec2(0, row + 1) / STEPS;
-    if (row != FIRST_ROW) return vec2(column + 1, row) / STEPS;
-    return column < 3 ? vec2(corner_sample(record, column + 1)) / STEPS : centre_point(record);
+// Of the first row.
+mat4x3 corners_in(Row row, bool triangle) {
+    return mat4x3(row[STEPS - 4], row[STEPS - 3], triangle ? row[STEPS - 2] : row[STEPS - 1], row[STEPS - 2]);
+}
+
+// All lanes leave the loops of this function and the next together. So they can be tested at the bottom alone, and lavapipe
+// then copies the rows once a round and not twice.
+void sample_row(inout Extremes found, Patch record, uvec4 warp, int row, Reference reference) {
+    int column = 0;
+    bool is_whole;
+    do {
+        hold_piece();
+        bool is_held;
+        do {
+            SurfacePoint point = evaluate_sought(record);
+            push(positions[0], point.position);
+            push(normals[0], point.normal);
+            note_extent(found, point, reference);
+            is_whole = ++column == (row == FIRST_ROW ? FIRST_ROW_LENGTH : ROW);
+            vec2 next = sample_point(record, is_whole ? 0 : column, row + int(is_whole));
+            is_held = seek(record, warp_point(record, warp, to_fixed(record, next)));
+        } while (is_held && !is_whole);
+    } while (!is_whole);
+}
+
+void bound_patch(Patch record) {
+    bool triangle = is_triangle(record);
+    uvec4 warp = load_warp(record.index);
+    Extremes found = NO_EXTREMES;
+    Reference reference = Reference(vec3(0), mat3(1), 0, 0);
+    Side bottom, right, left;
+
+    start_walk(record, uvec2(0));
+    int row = FIRST_ROW;
+    do {
+        positions[2] = positions[1];
+        positions[1] = positions[0];
+        normals[2] = normals[1];
+        normals[1] = normals[0];
+        sample_row(found, record, warp, row, reference);
+        note_row(found, triangle, row, reference);
+        push(left, SurfacePoint(positions[0][0], normals[0][0]));
+        push(right, SurfacePoint(positions[0][STEPS], normals[0][STEPS]));
+        if (row == 0) bottom = Side(positions[0], normals[0]);
+        if (row == FIRST_ROW) {
+            Corners corners = Corners(corners_in(positions[0], triangle), corners_in(normals[0], triangle));
+            reference = make_reference(triangle, corners, SurfacePoint(positions[0][STEPS], normals[0][STEPS]));
+            found = NO_EXTREMES;
+        }
+    } while (++row <= STEPS);
+
+    // The last row is a quad's top, and a triangle's hypotenuse.
+    Side last = Side(positions[0], normals[0]);
+    for (uint side = 0; side < corner_count(record); ++side) {
+        Side samples = side == 0 ? bottom : side + 1 == corner_count(record) ? left : side == 1 && !triangle ? right : last;
+        note_side(found, side, samples, reference.noise);
+    }
+    store_bounds(record, found, reference);
 }
 
 void main() {
@@ -78,50 +153,7 @@ void main() {
     Patch record = load_patch(in_sampling_order(select_job_patch(thread_index()).index));
     if (is_wall(record)) {
         store_no_bounds(record);
-        return;
+    } else {
+        bound_patch(record);
     }
-    bool triangle = is_triangle(record);
-    Extremes found = NO_EXTREMES;
-    Reference reference;
-    Corners corners;
-    Row bottom, right, left;
-
-    uvec4 warp = load_warp(record.index);
-    seek(record, uvec2(0));
-    for (int row = FIRST_ROW; row <= STEPS; ++row) {
-        positions[2] = positions[1];
-        positions[1] = positions[0];
-        normals[2] = normals[1];
-        normals[1] = normals[0];
-        vec3 rightmost = vec3(0);
-        for (int column = 0; column < row_length(row);) {
-            hold_piece();
-            for (bool is_held = true; column < row_length(row) && is_held; ++column) {
-                ivec2 at = ivec2(column, row);
-                SurfacePoint point = evaluate_sought(record);
-                is_held = seek(record, warp_point(record, warp, to_fixed(record, next_point(record, column, row))));
-                push(positions[0], point.position);
-                push(normals[0], point.normal);
-                if (row == FIRST_ROW || !is_in_patch(triangle, at)) continue;
-                rightmost = point.position;
-                note_extent(found, point, reference);
-                note_side_turns(found, triangle, at, point, corners);
-            }
-        }
-        if (row == FIRST_ROW) {
-            corners = Corners(corners_in(positions[0]), corners_in(normals[0]));
-            reference = make_reference(triangle, corners, SurfacePoint(positions[0][STEPS], normals[0][STEPS]));
-            continue;
-        }
-        if (row == 0) bottom = positions[0];
-        push(left, positions[0][0]);
-        push(right, rightmost);
-        note_row(found, triangle, row, reference);
-    }
-
-    for (uint side = 0; side < corner_count(record); ++side) {
-        Row samples = side == 0 ? bottom : side == 1 ? right : side + 1 == corner_count(record) ? left : positions[0];
-        found.side_bends = mix(found.side_bends, vec4(side_bend(samples, reference.noise)), equal(uvec4(side), uvec4(0, 1, 2, 3)));
-    }
-    store_bounds(record, found, reference);
 }

@@ -1,5 +1,5 @@
 // Finds the patch of a subdivision surface that holds a domain point, and evaluates it. The tables are laid out in
-// src/surface/subdivision/layout.rs. A scheme defines the four functions declared here.
+// src/surface/subdivision/layout.rs. A scheme defines the five functions declared here.
 #ifndef SURFACE_QUADTREE_GLSL
 #define SURFACE_QUADTREE_GLSL
 #include "surface/common/calculus.glsl"
@@ -18,19 +18,25 @@ const uint NODE_LIMIT_LAST = 32;
 const uint NODE_ADDRESS_SHIFT = 6;
 
 const uint NO_ORIGIN = ~0u;
+const uint WHOLE_FACE = ~0u;
 
 struct Leaf {
     uint node;    // of the patch
     uint block;   // to add to its indices
     uint origin;  // the point to add to its points, or NO_ORIGIN
     vec2 uv;
+    mat3x2 frame; // where the points (1,0), (0,1) and (0,0) of what `enter_face` gave lie in the patch's domain
 };
 
-// The node of a face to start from, and the point in its domain.
+// A face that the scheme cannot take whole starts as a split, with a child for each corner. Returns the corner that holds the
+// point, or WHOLE_FACE, and the point in that domain.
 uint enter_face(FacePoint at, out vec2 uv);
 
-// Returns the child that holds `uv`, and moves `uv` into that child's domain without rounding.
-uint enter_child(inout vec2 uv);
+// The child that holds `uv`.
+uint child_at(vec2 uv);
+
+// The affine map into a child's domain. It does not round a point of the child.
+vec2 into_child(uint child, vec2 uv);
 
 // How far `uv` is from corner 0; below a half exactly in child 0.
 float reach(vec2 uv);
@@ -65,6 +71,7 @@ mat4x3 load_four(uvec4 points) {
 }
 
 // What `surface_hold` has loaded.
+uint held_corner;
 Leaf held_leaf;
 mat4x3 held_rows[4];
 vec4 held_sharpness;
@@ -92,22 +99,35 @@ mat4x3 relative_to(vec3 anchor, mat4x3 points) {
     return points - mat4x3(anchor, anchor, anchor, anchor);
 }
 
-Leaf find_leaf(FacePoint at) {
-    vec2 uv;
-    uint node = enter_face(at, uv);
-    while ((node & NODE_KIND) == NODE_SPLIT) {
-        uint child = enter_child(uv);
-        node = child_node(node, child);
+// Returns the child that the leaf's point and frame have moved into.
+uint enter_child(inout Leaf leaf) {
+    uint child = child_at(leaf.uv);
+    leaf.uv = into_child(child, leaf.uv);
+    leaf.frame = mat3x2(into_child(child, leaf.frame[0]), into_child(child, leaf.frame[1]), into_child(child, leaf.frame[2]));
+    return child;
+}
+
+// From what `enter_face` gave.
+Leaf find_leaf(uint face, uint corner, vec2 uv) {
+    Leaf leaf = Leaf(root_node(face), 0, NO_ORIGIN, uv, mat3x2(1));
+    // The corner is the first child, so that lavapipe has one load less to run for a face that has none.
+    while ((leaf.node & NODE_KIND) == NODE_SPLIT) {
+        uint child = corner;
+        if (corner == WHOLE_FACE) child = enter_child(leaf);
+        leaf.node = child_node(leaf.node, child);
+        corner = WHOLE_FACE;
     }
-    Leaf leaf = Leaf(node, 0, NO_ORIGIN, uv);
-    if ((node & NODE_KIND) == NODE_TOWER) {
-        uvec4 tower = table_vector(node >> NODE_ADDRESS_SHIFT);
+    if ((leaf.node & NODE_KIND) == NODE_TOWER) {
+        uvec4 tower = table_vector(leaf.node >> NODE_ADDRESS_SHIFT);
         // Each ring is half as far from the vertex as the one before, so the exponent counts them.
-        uint ring = uint(clamp(126 - (floatBitsToInt(abs(reach(uv))) >> 23), 0, int(tower.w)));
-        uv *= float(1u << ring);
+        uint ring = uint(clamp(126 - (floatBitsToInt(abs(reach(leaf.uv))) >> 23), 0, int(tower.w)));
+        leaf.uv *= float(1u << ring);
+        leaf.frame *= float(1u << ring);
         uint index = 3 * ring;
-        if (ring < tower.w) index += enter_child(uv) - 1;
-        leaf = Leaf(tower.x + (index * patch_vectors(tower.x) << NODE_ADDRESS_SHIFT), tower.y, tower.z, uv);
+        if (ring < tower.w) index += enter_child(leaf) - 1;
+        leaf.node = tower.x + (index * patch_vectors(tower.x) << NODE_ADDRESS_SHIFT);
+        leaf.block = tower.y;
+        leaf.origin = tower.z;
     }
     return leaf;
 }
@@ -138,18 +158,33 @@ SurfacePoint evaluate_leaf(Leaf leaf, bool is_held) {
     return point;
 }
 
-SurfacePoint surface_evaluate(FacePoint at) { return evaluate_leaf(find_leaf(at), false); }
+SurfacePoint surface_evaluate(FacePoint at) {
+    vec2 uv;
+    uint corner = enter_face(at, uv);
+    return evaluate_leaf(find_leaf(at.face, corner, uv), false);
+}
 
 #define SURFACE_HOLDS_PIECES
-Leaf sought_leaf;
 
+// The point that was sought last: its face, what `enter_face` gave, and where that lies in the held patch's domain.
+uint sought_face;
+uint sought_corner;
+vec2 sought_uv;
+vec2 sought_in_leaf;
+
+// Nothing is loaded here. A point on the border of the held patch counts as inside, since its neighbours agree there.
 bool surface_seek(FacePoint at) {
-    sought_leaf = find_leaf(at);
-    return sought_leaf.node == held_leaf.node && sought_leaf.block == held_leaf.block;
+    sought_face = at.face;
+    sought_corner = enter_face(at, sought_uv);
+    mat3x2 frame = held_leaf.frame;
+    sought_in_leaf = frame[2] + (frame[0] - frame[2]) * sought_uv.x + (frame[1] - frame[2]) * sought_uv.y;
+    return sought_corner == held_corner && min(sought_in_leaf.x, sought_in_leaf.y) >= 0.0 && reach(sought_in_leaf) <= 1.0;
 }
 
 void surface_hold() {
-    held_leaf = sought_leaf;
+    held_corner = sought_corner;
+    held_leaf = find_leaf(sought_face, sought_corner, sought_uv);
+    sought_in_leaf = held_leaf.uv;
     [[unroll]] for (uint row = 0; row < 4; ++row) {
         held_rows[row] = load_row(held_leaf, false, row);
     }
@@ -158,7 +193,9 @@ void surface_hold() {
 }
 
 SurfacePoint surface_evaluate_sought() {
-    return evaluate_leaf(Leaf(held_leaf.node, held_leaf.block, held_leaf.origin, sought_leaf.uv), true);
+    Leaf leaf = held_leaf;
+    leaf.uv = sought_in_leaf;
+    return evaluate_leaf(leaf, true);
 }
 
 #endif
