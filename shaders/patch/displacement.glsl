@@ -115,6 +115,25 @@ mat4x3 fetch_row(Displacement map, DisplacementImage image, vec2 second) {
     return values;
 }
 
+// The same for heights. Unless the row wraps round, those four lie in two texels of the pool, which halves the loads.
+vec4 fetch_heights(Displacement map, DisplacementImage image, vec2 second) {
+    if (may_use(DISPLACEMENT_REPEAT_U)) return transpose(fetch_row(map, image, second))[0];
+    uvec4 indices;
+    [[unroll]] for (int i = 0; i < 4; ++i) {
+        ivec2 at = wrap_texel(map, image.size, second + vec2(i - 1, 0));
+        indices[i] = at.y * image.size.x + at.x;
+    }
+    uvec2 lesser = min(indices.xy, indices.zw);
+    uint first = min(lesser.x, lesser.y) / 4;
+    vec4 low = fetch_floats(geometry_texels, image.values + first);
+    vec4 high = fetch_floats(geometry_texels, image.values + first + 1);
+    vec4 heights;
+    [[unroll]] for (int i = 0; i < 4; ++i) {
+        heights[i] = mix(low, high, bvec4(indices[i] / 4 != first))[indices[i] % 4];
+    }
+    return heights;
+}
+
 vec4 catmull_rom(float t) {
     return vec4(((2 - t) * t - 1) * t, (3 * t - 5) * t * t + 2, ((4 - 3 * t) * t + 1) * t, (t - 1) * t * t) / 2;
 }
@@ -174,9 +193,9 @@ vec2 height_gradient(Displacement map, vec2 uv, vec2 uv_x, vec2 uv_y) {
     vec4 down = basis * vec4(1, t.y, t.y * t.y, t.y * t.y * t.y);
     vec4 down_slope = basis * vec4(0, 1, 2 * t.y, 3 * t.y * t.y);
     vec2 gradient = vec2(0);
-    for (int row = 0; row < 4; ++row) {
-        mat4x3 values = fetch_row(map, image, texel + vec2(0, row - 1));
-        gradient += vec2(down[row] * (values * across_slope).x, -down_slope[row] * (values * across).x);
+    [[unroll]] for (int row = 0; row < 4; ++row) {
+        vec4 heights = fetch_heights(map, image, texel + vec2(0, row - 1));
+        gradient += vec2(down[row] * dot(heights, across_slope), -down_slope[row] * dot(heights, across));
     }
     return gradient * vec2(image.size) * image.scale * jacobian;
 }

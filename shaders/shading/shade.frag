@@ -7,10 +7,10 @@ vec3 from_srgb(vec3 encoded) {
     return mix(encoded / 12.92, pow((encoded + 0.055) / 1.055, vec3(2.4)), greaterThan(encoded, vec3(0.04045)));
 }
 
-// Roots stand in for the power. The fit is within a tenth of an 8-bit step.
+// A root and a quotient stand in for the power, and neither waits for the other. The fit is within a sixth of an 8-bit step.
 vec3 to_srgb(vec3 linear) {
-    vec3 root = sqrt(max(linear, 0));
-    vec3 curve = 0.833628 * root + 0.298208 * sqrt(root) - 0.055273 * min(linear, 1) - 0.076923;
+    linear = clamp(linear, 0, 1);
+    vec3 curve = (0.020932 - 0.115666 * linear) - 0.00076138 / (linear + 0.015463) + 1.094844 * sqrt(linear);
     return mix(linear * 12.92, curve, greaterThan(linear, vec3(0.0031308)));
 }
 
