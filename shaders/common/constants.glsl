@@ -54,13 +54,24 @@ const uint TRANSFORM_TEXELS = 3;
 const uint TALLY_WORDS = 8;
 const uint ACCOUNT_WORDS = 76;
 
-// The indirect dispatches at the start of the state.
+// The indirect dispatches at the start of the state. The last three are each the first of several: for each step of dicing,
+// and for the plan and the cuts of each round of splitting.
 const uint DISPATCH_TILES = 0;
 const uint DISPATCH_FINDER = 1;
-const uint DISPATCH_VERTICES = 2;
-const uint DISPATCH_TRIANGLES = 3;
-const uint DISPATCH_SCALES = 4;
-const uint DISPATCH_COUNT = 5;
+const uint DISPATCH_SCALES = 2;
+const uint DISPATCH_DICE = 3;
+const uint DISPATCH_PLANS = DISPATCH_DICE + 3;
+const uint DISPATCH_ROUNDS = DISPATCH_PLANS + MOST_SPLIT_ROUNDS;
+const uint DISPATCH_COUNT = DISPATCH_ROUNDS + MOST_SPLIT_ROUNDS;
+
+// Bits for the steps that many frames have no use for: the rounds of splitting, and the scaling to the budget.
+const uint SELDOM_SPLITS = 0x1;
+const uint SELDOM_SCALES = 0x2;
+
+// The steps of `tessellator/fill/dice.glsl`. A GPU takes the first two side by side, and a software driver the last.
+const uint DICE_TRIANGLES = 0;
+const uint DICE_VERTICES = 1;
+const uint DICE_BOTH = 2;
 
 // The steps of `tessellator/instances.comp`, and the words of a host's buffer of instances.
 const uint INSTANCES_CLEAR = 0;

@@ -22,7 +22,7 @@ layout(constant_id = 8) const bool SEVERAL_CAMERAS = false;
 layout(constant_id = 9) const bool KEPT = false;
 // The host also gets each vertex's face, instance and model.
 layout(constant_id = 10) const bool KEEPS_IDENTITIES = false;
-// The threads that share one tile when it is diced, or 0 for a thread a vertex and a thread a triangle.
+// The threads of a team that dices a tile, or 0 for a thread a vertex and a thread a triangle.
 layout(constant_id = 11) const uint TILE_THREADS = 0;
 // The steps along each side of the grid on which a patch is sampled for its bounds.
 layout(constant_id = 12) const uint BOUNDS_STEPS = 8;

@@ -46,9 +46,9 @@ void count(uint index, Tile tile) {
     overdraws = passes(ACCOUNT_VERTICES, made.vertices, room.vertices) || overdraws;
     // Another batch may overdraw the scene's account, and cannot say so here.
     if (!overdraws && (index > 0 || frame.scene_budget == ABSENT)) return;
-    // Nobody sees the triangles of a dry run that has to be repeated anyway. All threads that plan write the same.
+    // Nobody sees the triangles of a dry run that has to be repeated anyway.
     bool is_repeated = is_dry_run && (state.flags & OUTCOME_CHANGING) != 0;
-    if (!is_repeated) plan_dispatch(DISPATCH_SCALES, state.tile_count);
+    if (!is_repeated) request_dispatch(DISPATCH_SCALES, state.tile_count);
 }
 
 bool is_scene_overdrawn() { return charged_to_scene(ACCOUNT_TRIANGLES) > frame.scene_budget; }

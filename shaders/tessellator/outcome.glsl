@@ -6,9 +6,11 @@
 
 layout(set = 0, binding = BINDING_OUTCOMES, std430) writeonly buffer Outcomes { uvec4 outcomes[]; };
 
-void store_batch_outcome(uint triangles, uint vertices, uint visible_faces, uint flags, uint wanted_triangles) {
-    outcomes[frame.first_outcome] = uvec4(triangles, vertices, visible_faces, flags);
-    outcomes[frame.first_outcome + 1] = uvec4(wanted_triangles, 0, 0, 0);
+// `counts` are the triangles, the vertices and the visible faces, and then the flags. `requested` has the SELDOM_… bits of the
+// steps that were given threads.
+void store_batch_outcome(uvec4 counts, uint wanted_triangles, uint requested) {
+    outcomes[frame.first_outcome] = counts;
+    outcomes[frame.first_outcome + 1] = uvec4(wanted_triangles, requested, 0, 0);
 }
 
 void store_model_outcome(uint model_index, uint triangles, uint flags, uint shortfall_bits) {

@@ -1,7 +1,8 @@
 // Writes the indirect commands, with one thread for each draw of each range. Tiles are in the order of their items, so
 // any run of models is one range of tiles, and of everything that is made from them.
 //
-// The host lists a range as its first item, its end, and its model if it is exactly one.
+// The host lists a range as its first item, its end, its model if it is exactly one, and which slice of those items' tiles
+// it is: the number of slices << 16 | its own.
 #ifndef RANGES_GLSL
 #define RANGES_GLSL
 #include "common/compute.glsl"
@@ -44,8 +45,12 @@ void main() {
     if (index >= frame.range_count) return;
     uvec4 listed = fetch(input_texels, frame.first_range + index);
     Range range;
-    range.first_tile = first_tile_of(listed.x);
-    range.end_tile = first_tile_of(listed.y);
+    uint first = first_tile_of(listed.x);
+    uint count = first_tile_of(listed.y) - first;
+    uint slices = listed.w >> 16;
+    uint slice = listed.w & 0xffff;
+    range.first_tile = first + count * slice / slices;
+    range.end_tile = first + count * (slice + 1) / slices;
     range.before = pyramid_before(LAYER_OUTPUT, state.tile_base, range.first_tile);
     range.through = pyramid_before(LAYER_OUTPUT, state.tile_base, range.end_tile);
     draws[thread_index()] = range_draw(range, number);

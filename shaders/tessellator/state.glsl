@@ -17,11 +17,11 @@ layout(set = 0, binding = BINDING_STATE, std430) WRITTEN_BY_COMPUTE buffer State
     uvec4 build_range;
     DrawIndexed buffer_draw;
     uint vertex_count;
+    uint team_count; // see `fill/share.glsl`
 
     uint tile_count;
     uint tile_base;    // the half of the tile buffer that is current
     uint parent_count; // the tiles in the other half
-    uint wants_split;  // some tile has a side that is marked for splitting
     uint depth_limit;  // of `recursive`'s descent
     uint flags;        // the OUTCOME bits that concern all models
     uint visible_faces;
@@ -34,12 +34,20 @@ layout(set = 0, binding = BINDING_STATE, std430) WRITTEN_BY_COMPUTE buffer State
 } state;
 
 #ifdef STAGE_COMPUTE
-// The host records every step that might be needed, and a plan cancels those that are not by giving them no threads.
+// The host records every step that might be needed. Those that no plan gives any threads do nothing.
 void plan_dispatch(uint command, uint threads) {
     uint groups = (threads + GROUP_SIZE - 1) / GROUP_SIZE;
-    uint rows = (groups + GROUPS_PER_ROW - 1) / GROUPS_PER_ROW;
-    state.dispatches[command] = uvec4(min(groups, GROUPS_PER_ROW), rows, 1, 0);
+    state.dispatches[command].x = min(groups, GROUPS_PER_ROW);
+    state.dispatches[command].y = (groups + GROUPS_PER_ROW - 1) / GROUPS_PER_ROW;
+    state.dispatches[command].z = 1;
 }
+
+// The same from any number of threads, which must agree. The word after the command elects the one that writes it.
+void request_dispatch(uint command, uint threads) {
+    if (atomicExchange(state.dispatches[command].w, 1) == 0) plan_dispatch(command, threads);
+}
+
+bool is_requested(uint command) { return state.dispatches[command].w != 0; }
 
 void set_tile_count(uint count) {
     state.tile_count = count;

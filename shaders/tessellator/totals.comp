@@ -31,7 +31,10 @@ void main() {
     state.build_range = uvec4(total.x, 0, 0, 0);
     state.buffer_draw = DrawIndexed(3 * total.x, 1, 0, 0, 0);
     state.vertex_count = total.y;
-    plan_dispatch(DISPATCH_TRIANGLES, TILE_THREADS == 0 ? total.x : count * TILE_THREADS);
-    plan_dispatch(DISPATCH_VERTICES, TILE_THREADS == 0 ? total.y : count * TILE_THREADS);
-    store_batch_outcome(total.x, total.y, state.visible_faces, state.flags, wanted_triangles());
+    state.team_count = total.z;
+    plan_dispatch(DISPATCH_DICE + DICE_TRIANGLES, total.x);
+    plan_dispatch(DISPATCH_DICE + DICE_VERTICES, total.y);
+    plan_dispatch(DISPATCH_DICE + DICE_BOTH, total.z * TILE_THREADS);
+    uint requested = (is_requested(DISPATCH_PLANS) ? SELDOM_SPLITS : 0) | (is_requested(DISPATCH_SCALES) ? SELDOM_SCALES : 0);
+    store_batch_outcome(uvec4(total.xy, state.visible_faces, state.flags), wanted_triangles(), requested);
 }

@@ -10,6 +10,7 @@ use super::context::Context;
 use super::export;
 use super::queue::Queue;
 use super::target::{self, Target};
+use crate::constants::{SELDOM_SCALES, SELDOM_SPLITS};
 use crate::error::{Error, Result};
 use crate::mesh::{Scene, Texture, TriangleMesh};
 use crate::renderer::{
@@ -187,20 +188,37 @@ impl<'a> Offscreen<'a> {
     /// Tessellates without drawing, until each model has all the room that it needs or may have, and `Bisect` has
     /// converged. It counts triangles but makes none; the next [`Offscreen::frame`] does.
     pub fn settle(&mut self, detail: &Detail) -> Result<Statistics> {
-        let dry_run = Detail { dry_run: true, ..detail.clone() };
+        Ok(self.rehearse(detail)?.0)
+    }
+
+    /// Settles. It also returns the detail for a frame that follows at once, without the steps that this showed no use for.
+    /// On a software driver with an empty cache, compiling those is a third of the wait for a picture.
+    fn rehearse(&mut self, detail: &Detail) -> Result<(Statistics, Detail)> {
+        let mut dry_run = Detail { dry_run: true, spared: SELDOM_SPLITS | SELDOM_SCALES, ..detail.clone() };
         for _ in 1..MOST_FRAMES {
             let statistics = self.frame(&dry_run, None)?;
-            if !self.renderer.grow()? && statistics.settled {
-                return Ok(statistics);
+            let missed = self.renderer.latest().map_or(0, Recorded::missed_steps);
+            // Without its splits a frame says nothing of the room that it needs. More room may make scaling needless.
+            if missed & SELDOM_SPLITS != 0 {
+                dry_run.spared &= !SELDOM_SPLITS;
+            } else if self.renderer.grow()? {
+                continue;
+            } else if missed != 0 {
+                dry_run.spared &= !missed;
+            } else if statistics.settled {
+                return Ok((statistics, Detail { dry_run: false, ..dry_run }));
             }
         }
-        self.frame(&dry_run, None)
+        Ok((self.frame(&Detail { spared: 0, ..dry_run }, None)?, detail.clone()))
     }
 
     /// Exactly one frame, with the room that the models have now, and drawn if there is a `look`.
     pub fn frame(&mut self, detail: &Detail, look: Option<&Look>) -> Result<Statistics> {
-        let detail = Detail { origin: detail.origin.or(Some(self.centre)), ..detail.clone() };
+        let mut detail = Detail { origin: detail.origin.or(Some(self.centre)), ..detail.clone() };
         let drawing = look.map(|look| self.prepare_to_draw(&detail, look)).transpose()?;
+        if let Some((target, latest)) = drawing.and(self.target.as_ref()).zip(self.renderer.statistics()) {
+            detail.slices = target.slices_for(&self.queue.gpu, latest.triangles);
+        }
         let renderer = &mut self.renderer;
         let view = &detail.view;
         // SAFETY: the buffer is recording, and inside the pass that the pipeline was made for when it draws. The frame
@@ -265,8 +283,8 @@ impl<'a> Offscreen<'a> {
     /// The final picture, in sRGB.
     pub fn render(&mut self, detail: &Detail, look: &Look) -> Result<(Texture, Statistics)> {
         self.prepare_to_draw(detail, look)?;
-        self.settle(detail)?;
-        let statistics = self.frame(detail, Some(look))?;
+        let (_, rehearsed) = self.rehearse(detail)?;
+        let statistics = self.frame(&rehearsed, Some(look))?;
         Ok((self.picture()?, statistics))
     }
 
@@ -277,8 +295,8 @@ impl<'a> Offscreen<'a> {
 
     /// The final triangles: the GPU's own, in the world's coordinates.
     pub fn export(&mut self, detail: &Detail) -> Result<(TriangleMesh, Statistics)> {
-        self.settle(detail)?;
-        let statistics = self.frame(detail, None)?;
+        let (_, rehearsed) = self.rehearse(detail)?;
+        let statistics = self.frame(&rehearsed, None)?;
         Ok((self.triangles()?, statistics))
     }
 

@@ -1,6 +1,7 @@
 //! A frame that has been tessellated: drawing it, and its triangles.
 
 use std::mem::offset_of;
+use std::ops::Range;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Arc, OnceLock};
 
@@ -70,6 +71,7 @@ pub(crate) struct Recorded {
     pub origin: DVec3,
     /// Of its `Detail`.
     pub(super) view_count: u32,
+    pub(super) is_sliced: bool,
     pub(super) gpu_bytes: u64,
     pub(super) timers: Arc<Timers>,
     pub(super) draw_calls: AtomicU32,
@@ -105,7 +107,8 @@ pub(super) struct RecordedModel {
 
 /// Consecutive models that have the same textures or none, and the same kinds of finish. One draw takes them all.
 pub(super) struct Run {
-    pub range: u32,
+    /// Just one, unless the frame is sliced.
+    pub ranges: Range<u32>,
     pub set: Arc<BindingSet>,
     /// The `FINISH_…` flags of each of them.
     pub finishes: u32,
@@ -160,9 +163,12 @@ impl<'a> Frame<'a> {
     /// own descriptor sets bound. It must run after this frame and before the next: on the queue that tessellates, or
     /// between semaphores that order it so.
     pub unsafe fn draw(&self, command_buffer: vk::CommandBuffer, pipeline: Pipeline, view: &View) -> Result<()> {
-        let runs =
-            |batch: &'a RecordedBatch| batch.runs.iter().map(move |run| Selected { batch, run, range: run.range });
-        let selected: Vec<_> = self.recorded.batches.iter().flat_map(runs).collect();
+        let mut selected = Vec::new();
+        for batch in &self.recorded.batches {
+            for run in &batch.runs {
+                selected.extend(run.ranges.clone().map(|range| Selected { batch, run, range }));
+            }
+        }
         // SAFETY: by the caller's promise.
         unsafe { self.draw_ranges(command_buffer, pipeline, view, &selected) }
     }
@@ -206,7 +212,7 @@ impl<'a> Frame<'a> {
         view: &View,
         selected: &[Selected],
     ) -> Result<()> {
-        let Recorded { compiler, timers, origin, view_count, draw_calls, .. } = &**self.recorded;
+        let Recorded { compiler, timers, origin, view_count, is_sliced, draw_calls, .. } = &**self.recorded;
         let family = compiler.family(pipeline)?;
         let view = view.about(*origin)?.view;
         let mask = family.desc.view_mask;
@@ -236,6 +242,9 @@ impl<'a> Frame<'a> {
                 commands.bind_pipeline(vk::PipelineBindPoint::GRAPHICS, handle);
                 program.bind_inputs(commands, &alike[0].batch.workspace);
                 for &Selected { batch, run, range } in alike {
+                    if *is_sliced {
+                        commands.barrier_in_subpass();
+                    }
                     commands.bind_set(vk::PipelineBindPoint::GRAPHICS, pipeline.layout, 0, run.set.handle);
                     for &draw in draws {
                         let view = ViewBlock { draw: batch.job.command(range, draw), ..view };

@@ -14,7 +14,7 @@ use super::statistics::Statistics;
 use super::view::Detail;
 use crate::error::{Error, Result};
 use crate::scene::{PoseState, Transfers};
-use crate::tessellator::{FrameInput, HostSets, Inputs, Lane, ModelInput, Placed, PoseChange, Schedule, Seen};
+use crate::tessellator::{FrameInput, HostSets, Inputs, Lane, MOST_SLICES, ModelInput, Placed, PoseChange, Schedule, Seen};
 use crate::vk::{Commands, Gpu, Timers};
 
 /// One of the frames in flight.
@@ -154,6 +154,7 @@ impl Recorder {
             places: OnceLock::new(),
             origin,
             view_count: cameras.len() as u32,
+            is_sliced: detail.slices > 1,
             timers: Arc::clone(&slot.timers),
             draw_calls: 0.into(),
             compiler: compiler.clone(),
@@ -328,9 +329,11 @@ impl Drafter<'_> {
         let store = &models.stores[&entry.store].store;
         let batch = &mut entry.batch;
         batch.follow(&models.kernels, store)?;
+        let slices = self.detail.slices.min(MOST_SLICES) / runs.len() as u32;
         let runs = runs.into_iter().map(|(members, colors, finishes)| {
-            let range = self.inputs.add_run(*members.start(), *members.end());
-            Ok(Run { range, set: batch.set(&models.kernels, store, colors.as_ref())?, finishes })
+            let whole = self.inputs.add_run(*members.start(), *members.end());
+            let ranges = self.inputs.add_slices(whole, slices);
+            Ok(Run { ranges, set: batch.set(&models.kernels, store, colors.as_ref())?, finishes })
         });
         let runs = runs.collect::<Result<Vec<_>>>()?;
 

@@ -65,10 +65,18 @@ impl RecordedBatch {
         self.workspace.outcomes(self.slot, self.models.len())
     }
 
+    /// The `SELDOM_…` bits of the steps that were left out and then asked for. The frame must be done.
+    fn missed_steps(&self) -> u32 {
+        self.outcomes().0.requested & self.job.spared_steps()
+    }
+
     /// The room in triangles that the shared account should get next, if it lacked some. The frame must be done.
     pub(super) fn room_wanted(&self) -> Option<u32> {
         let (batch, models) = self.outcomes();
-        let flags = models.iter().fold(batch.flags, |flags, model| flags | model.flags);
+        let mut flags = models.iter().fold(batch.flags, |flags, model| flags | model.flags);
+        if self.missed_steps() & SELDOM_SCALES != 0 && u64::from(batch.wanted_triangles) > self.shared_room {
+            flags |= OUTCOME_SCALED;
+        }
         let room = self.shared_room as u32;
         lacked_room(flags).then(|| match flags {
             // Keys and tiles that had no room to split say only that more is wanted, and not how much.
@@ -95,6 +103,11 @@ impl RecordedBatch {
 }
 
 impl Recorded {
+    /// Those of all its batches. The frame must be done.
+    pub fn missed_steps(&self) -> u32 {
+        self.batches.iter().fold(0, |missed, batch| missed | batch.missed_steps())
+    }
+
     /// The frame must be done.
     pub(super) fn statistics(&self) -> Statistics {
         let mut statistics = Statistics {

@@ -47,6 +47,11 @@ pub struct Detail {
     pub origin: Option<DVec3>,
     /// Finds the tiles and counts their triangles, but makes none.
     pub(crate) dry_run: bool,
+    /// As in `Settings`.
+    pub(crate) spared: u32,
+    /// Above 1, a draw of the whole frame takes each batch in about so many parts, with a barrier before each. The subpass
+    /// must then depend on itself.
+    pub(crate) slices: u32,
 }
 
 impl Detail {
@@ -63,6 +68,8 @@ impl Detail {
             splats: false,
             origin: None,
             dry_run: false,
+            spared: 0,
+            slices: 1,
         }
     }
 
@@ -76,6 +83,7 @@ impl Detail {
             occlusion: self.depth_pyramid.map(|_| occlusion),
             splats: self.splats,
             dry_run: self.dry_run,
+            spared: self.spared,
         }
     }
 

@@ -16,6 +16,8 @@ use crate::vk::Gpu;
 const TILE_BYTES: u64 = 32;
 /// Leaves the vertices of `hardware`, three for each triangle, well below the counters' saturation.
 pub(super) const MOST_TRIANGLES: u64 = SATURATION as u64 / 8;
+/// The ranges that a batch has for drawing its runs of models bit by bit. Its tiles times this fit in a word.
+pub(crate) const MOST_SLICES: u32 = 16;
 
 /// A number of patches, or of tiles, and how many of them are triangles.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -264,9 +266,9 @@ impl Capacity {
         if ahead.check(gpu, recipe).is_ok() { ahead } else { needed }
     }
 
-    /// One for each model, one for each run of models with the same textures, and one for the whole batch.
+    /// One for each model, one for each run of models with the same textures, one for the whole batch, and the slices.
     fn ranges(&self) -> u64 {
-        2 * self.models + 1
+        2 * self.models + 1 + u64::from(MOST_SLICES)
     }
 
     /// The layers of the pyramid's upper level.

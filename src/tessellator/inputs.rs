@@ -1,5 +1,6 @@
 //! Gathers what one frame sends to one batch: its instances, their models, and the lists that the shaders search.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use ash::vk;
@@ -21,6 +22,9 @@ use super::step::Step;
 use crate::constants::*;
 use crate::error::Result;
 use crate::scene::{Filling, PARAMETER_COUNT, Pose, TEXEL_BYTES, Texel};
+
+/// The last word of a range that is not a slice.
+const WHOLE: u32 = 1 << 16;
 
 /// An instance, with its transforms from the stored points to the world, relative to the frame's origin.
 pub(crate) struct Placed {
@@ -133,7 +137,7 @@ impl Inputs {
         let count = listed.map_or(instances.len() as u32, |list| list.most);
         let items = Tiles::of(traits, count.into());
         self.items += items;
-        self.ranges.push([first_item, self.items.all as u32, index, 0]);
+        self.ranges.push([first_item, self.items.all as u32, index, WHOLE]);
         self.history.push((model.key, count));
         if model.has_stale_bounds {
             self.bounds_jobs.push([self.stale_patches, index, 0, 0]);
@@ -213,8 +217,19 @@ impl Inputs {
         if first == last {
             return first;
         }
-        self.ranges.push([self.ranges[first as usize][0], self.ranges[last as usize][1], ABSENT, 0]);
+        self.ranges.push([self.ranges[first as usize][0], self.ranges[last as usize][1], ABSENT, WHOLE]);
         self.ranges.len() as u32 - 1
+    }
+
+    /// Ranges that together have the tiles of `range`. A batch has room for `MOST_SLICES` of them.
+    pub fn add_slices(&mut self, range: u32, count: u32) -> Range<u32> {
+        if count <= 1 {
+            return range..range + 1;
+        }
+        let [first_item, end, ..] = self.ranges[range as usize];
+        let first = self.ranges.len() as u32;
+        self.ranges.extend((0..count).map(|slice| [first_item, end, ABSENT, count << 16 | slice]));
+        first..first + count
     }
 
     /// The steps that read the host's lists of instances, if there are any. All models must have been added.
@@ -268,7 +283,7 @@ impl Inputs {
         let method = batch.recipe.method();
         let history = if method.finder.keeps_tiles() { self.follow_history(batch) } else { History::Lost };
         let recipe = &batch.recipe;
-        self.ranges.push([0, self.items.all as u32, ABSENT, 0]);
+        self.ranges.push([0, self.items.all as u32, ABSENT, WHOLE]);
         self.accounts[0] = batch.shared_room.less_absent_roots(recipe, batch.shared_items, self.shared_items).texel();
 
         let workspace = batch.workspace();

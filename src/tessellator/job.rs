@@ -13,9 +13,6 @@ use crate::shaders::{self, Shader};
 
 /// On lavapipe a subgroup has eight lanes, so eight threads a tile never diverge from each other.
 const CPU_TILE_THREADS: u32 = 8;
-/// Lavapipe ends a thread's loops after 65,535 rounds in all. An eighth of the largest tile is 529 vertices, and with
-/// tangents or smooth channels each may take over a hundred.
-const CPU_TILE_THREADS_WITH_CHANNELS: u32 = 32;
 
 /// What the host asked of a frame, for all batches alike.
 #[derive(Clone, Copy, Debug)]
@@ -28,6 +25,9 @@ pub(crate) struct Settings {
     pub splats: bool,
     /// Only the counts and the keys are wanted, so no triangle is made.
     pub dry_run: bool,
+    /// The `SELDOM_…` bits of steps to leave out, so that they need not be compiled. Unless the frame is a dry run, the same
+    /// frame must have run before and not asked for them.
+    pub spared: u32,
 }
 
 /// How a frame's items relate to those of the batch's frame before, for a finder that keeps its tiles.
@@ -73,7 +73,7 @@ impl Job {
     pub fn fullest(kernels: &Kernels, recipe: &Recipe, settings: Settings) -> Self {
         Self {
             recipe: recipe.clone(),
-            settings: Settings { max_level: u32::MAX, dry_run: false, ..settings },
+            settings: Settings { max_level: u32::MAX, dry_run: false, spared: 0, ..settings },
             history: History::Lost,
             layout: Layout::default(),
             items: Tiles { all: 2, triangles: 1 },
@@ -85,6 +85,12 @@ impl Job {
 
     pub(super) fn item_count(&self) -> u32 {
         self.items.all as u32
+    }
+
+    /// The `SELDOM_…` bits of the steps that it leaves out. Kept tiles can differ between frames of the same input, so no
+    /// earlier frame can vouch that theirs will fit.
+    pub fn spared_steps(&self) -> u32 {
+        if self.recipe.method().finder.keeps_tiles() { 0 } else { self.settings.spared }
     }
 
     pub fn is_warped(&self) -> bool {
@@ -114,11 +120,8 @@ impl Job {
     }
 
     fn tile_threads(&self) -> u32 {
-        let recipe = &self.recipe;
-        let has_tangents = recipe.attributes & ATTRIBUTE_TANGENT != 0;
         match self.for_cpu {
-            true if recipe.method().filler.has_tiny_tiles() => 1,
-            true if recipe.smooth_channels != 0 && (has_tangents || recipe.displaced) => CPU_TILE_THREADS_WITH_CHANNELS,
+            true if self.recipe.method().filler.has_tiny_tiles() => 1,
             true => CPU_TILE_THREADS,
             false => 0,
         }
@@ -203,7 +206,8 @@ impl Job {
                 .with([self.settings.dry_run.into()])
         };
         let totals = self.dispatch(shaders::TESSELLATOR_TOTALS_COMP, PLANNER).with([filler.queue_count()]);
-        let dispatches = [fit(FIT_COUNT), fit(FIT_TRY_SCALES), fit(FIT_APPLY_SCALE), totals];
-        dispatches.into_iter().map(|dispatch| dispatch.in_pass(Pass::Fit)).collect()
+        let scales = [FIT_TRY_SCALES, FIT_APPLY_SCALE].into_iter().filter(|_| self.spared_steps() & SELDOM_SCALES == 0);
+        let dispatches = [FIT_COUNT].into_iter().chain(scales).map(fit).chain([totals]);
+        dispatches.map(|dispatch| dispatch.in_pass(Pass::Fit)).collect()
     }
 }

@@ -102,10 +102,10 @@ pub(crate) struct State {
     pub build_range: [u32; 4],
     pub buffer_draw: [u32; 5],
     pub vertex_count: u32,
+    pub team_count: u32,
     pub tile_count: u32,
     pub tile_base: u32,
     pub parent_count: u32,
-    pub wants_split: u32,
     pub depth_limit: u32,
     pub flags: u32,
     pub visible_faces: u32,
@@ -126,7 +126,9 @@ pub(crate) struct BatchOutcome {
     pub visible_faces: u32,
     pub flags: u32,
     pub wanted_triangles: u32,
-    padding: [u32; 3],
+    /// The `SELDOM_…` bits of the steps that were asked for, whether or not they were recorded.
+    pub requested: u32,
+    padding: [u32; 2],
 }
 
 /// What `store_model_outcome` writes.

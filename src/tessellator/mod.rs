@@ -30,7 +30,7 @@ mod workspace;
 
 pub(crate) use batch::Batch;
 pub(crate) use bindings::{BindingSet, Fixtures, Provision, check_limits};
-pub(crate) use capacity::Claim;
+pub(crate) use capacity::{Claim, MOST_SLICES};
 pub use custom::CustomSurface;
 pub(crate) use custom::Shape;
 pub(crate) use deform::{Deformer, PoseChange};

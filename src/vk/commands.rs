@@ -14,6 +14,17 @@ pub(crate) struct Commands<'a> {
 }
 
 impl<'a> Commands<'a> {
+    /// Of the first subpass on itself. It orders execution only.
+    pub const SELF_DEPENDENCY: vk::SubpassDependency = vk::SubpassDependency {
+        src_subpass: 0,
+        dst_subpass: 0,
+        src_stage_mask: Stages::COLOR_ATTACHMENT_OUTPUT,
+        dst_stage_mask: Stages::COLOR_ATTACHMENT_OUTPUT,
+        src_access_mask: Access::empty(),
+        dst_access_mask: Access::empty(),
+        dependency_flags: vk::DependencyFlags::BY_REGION,
+    };
+
     /// # Safety
     /// `handle` must be of this device and stay recording while the result lives. Everything that is recorded into it
     /// must be kept until it has run.
@@ -38,6 +49,16 @@ impl<'a> Commands<'a> {
     pub fn full_barrier(self) {
         let access = Access::MEMORY_READ | Access::MEMORY_WRITE;
         self.barrier((Stages::ALL_COMMANDS, Access::MEMORY_WRITE), (Stages::ALL_COMMANDS, access));
+    }
+
+    /// Between two draws of a subpass that has [`Commands::SELF_DEPENDENCY`].
+    pub fn barrier_in_subpass(self) {
+        let vk::SubpassDependency { src_stage_mask, dst_stage_mask, dependency_flags, .. } = Self::SELF_DEPENDENCY;
+        // SAFETY: the buffer is recording, and the barrier is within the subpass's dependency.
+        unsafe {
+            let device = &self.gpu.device;
+            device.cmd_pipeline_barrier(self.handle, src_stage_mask, dst_stage_mask, dependency_flags, &[], &[], &[]);
+        }
     }
 
     /// After a copy that the CPU is to read.

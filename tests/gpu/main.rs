@@ -30,6 +30,7 @@ mod displacement;
 mod mesh_shaders;
 mod metrics;
 mod output;
+mod pictures;
 mod sculpts;
 mod sealing;
 mod textures;

@@ -13,6 +13,10 @@ impl Device {
         Self(Context::new(&options).unwrap())
     }
 
+    pub fn is_software(&self) -> bool {
+        self.0.device().kind == "software"
+    }
+
     pub fn load(&self, scene: impl Into<Scene>, kind: SurfaceKind, tessellator: Tessellator) -> Offscreen<'_> {
         self.load_with(scene, kind, |options| options.tessellator = tessellator)
     }

@@ -7,11 +7,17 @@
 struct Output {
     uint triangles;
     uint vertices; // in the buffers, if the triangles go there
-    uint groups;   // the workgroups that draw it, for a filler that has any
+    uint groups;   // the workgroups that draw it, or else the teams that dice it
     uint queue;    // the render queue that it is drawn from, or ABSENT
 };
 
 const Output NO_OUTPUT = Output(0, 0, 0, ABSENT);
+
+// A tile that is diced into the buffers; see `share.glsl`. A team's set-up costs about what 20 triangles do. With a team for
+// every 256, a cage of a few large tiles still keeps all cores busy, and a thread's loops stay far below lavapipe's limit.
+Output diced_output(uint triangles, uint vertices, uint queue) {
+    return Output(triangles, vertices, TILE_THREADS == 0 ? 0 : (triangles + 255) / 256, queue);
+}
 
 // What a tile that is not culled becomes. It must not grow when rates fall.
 Output tile_output(Tile tile);

@@ -1,7 +1,8 @@
-// Shares the vertices or the triangles of all tiles out among the threads of a dispatch.
+// Shares the vertices and the triangles of all tiles out among the threads of a dispatch.
 //
-// On a GPU each thread takes one, and finds its tile through the pyramid, so no lane idles whatever the tiles' sizes. On
-// a software driver TILE_THREADS take each tile, which saves them the search and loads the tile's records once.
+// On a GPU each thread takes one, and finds its tile through the pyramid, so no lane idles whatever the tiles' sizes. A
+// software driver pays more for that search than for a vertex. There a team of TILE_THREADS takes a tile, or a part of a
+// large one, and makes both its vertices and its triangles.
 #ifndef SHARE_GLSL
 #define SHARE_GLSL
 #include "common/compute.glsl"
@@ -11,34 +12,35 @@
 // The pyramid's counters.
 const uint TRIANGLES = 0;
 const uint VERTICES = 1;
+const uint TEAMS = 2;
 
-// A thread makes the elements `first`, `first + SHARE_STRIDE`, ... of one tile, below `count`.
+// A thread makes the elements `first`, `first + stride`, ... of one tile, as far as it has any.
 struct Share {
     uint place;
     uint first_triangle; // of the tile, in the buffers
     uint first_vertex;
     int first;
-    int count;
+    int stride;
+    int triangle_count;
+    int vertex_count;
 };
 
-const int SHARE_STRIDE = TILE_THREADS == 0 ? 1 << 20 : int(TILE_THREADS);
-const Share NO_SHARE = Share(0, 0, 0, 0, 0);
+// Which counter a thread goes by, and how many threads each of its units has.
+const uint COUNTER = KERNEL_STEP == DICE_BOTH ? TEAMS : KERNEL_STEP == DICE_VERTICES ? VERTICES : TRIANGLES;
+const uint UNIT_THREADS = KERNEL_STEP == DICE_BOTH ? TILE_THREADS : 1;
 
-Share find_share(uint counter) {
-    uint thread = thread_index();
+bool has_share() {
+    uint units = COUNTER == TEAMS ? state.team_count : COUNTER == VERTICES ? state.vertex_count : state.build_range.x;
+    return thread_index() / UNIT_THREADS < units;
+}
+
+Share find_share() {
     uint base = state.tile_base;
-    if (TILE_THREADS == 0) {
-        if (thread >= (counter == TRIANGLES ? state.build_range.x : state.vertex_count)) return NO_SHARE;
-        Found found = pyramid_find(LAYER_OUTPUT, base, state.tile_count, counter, thread);
-        int element = int(thread - found.before[counter]);
-        return Share(base + found.index, found.before.x, found.before.y, element, element + 1);
-    }
-    uint index = thread / uint(SHARE_STRIDE);
-    if (index >= state.tile_count) return NO_SHARE;
-    uint count = load_cell(base, index)[counter];
-    if (count == 0) return NO_SHARE;
-    uvec3 before = pyramid_before(LAYER_OUTPUT, base, index);
-    return Share(base + index, before.x, before.y, int(thread % uint(SHARE_STRIDE)), int(count));
+    Found found = pyramid_find(LAYER_OUTPUT, base, state.tile_count, COUNTER, thread_index() / UNIT_THREADS);
+    int first = int(thread_index() - UNIT_THREADS * found.before[COUNTER]);
+    ivec3 counts = ivec3(load_cell(base, found.index));
+    int stride = int(UNIT_THREADS) * counts[COUNTER];
+    return Share(base + found.index, found.before.x, found.before.y, first, stride, counts.x, counts.y);
 }
 
 #endif

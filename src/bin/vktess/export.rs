@@ -27,8 +27,7 @@ pub fn run(Arguments { output, session }: &Arguments) -> anyhow::Result<()> {
     Usage::require(!session.options.splats, "a file of triangles cannot hold splats; leave out --splats")?;
     let (mesh, outcome) =
         session.run(Purpose { output: Some(output), look: None, timed: false, poses: 1 }, |stage| {
-            let frame = stage.frame(false)?;
-            let mut mesh = stage.offscreen.triangles()?;
+            let (mut mesh, frame) = stage.export()?;
             mesh.origin += stage.origin;
             Ok((mesh, frame))
         })?;

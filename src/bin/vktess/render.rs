@@ -28,10 +28,8 @@ pub struct Arguments {
 
 pub fn run(Arguments { output, session }: &Arguments) -> anyhow::Result<()> {
     vktess::formats::check_image_extension(output).map_err(Usage::new)?;
-    let purpose = Purpose { output: Some(output), look: Some(session.options.look(SAMPLES)), timed: false, poses: 1 };
-    let (picture, outcome) = session.run(purpose, |stage| {
-        let frame = stage.frame(false)?;
-        Ok((stage.offscreen.picture()?, frame))
-    })?;
+    let look = session.options.look(SAMPLES);
+    let purpose = Purpose { output: Some(output), look: Some(look.clone()), timed: false, poses: 1 };
+    let (picture, outcome) = session.run(purpose, |stage| Ok(stage.render(&look)?))?;
     outcome.write(|| picture.save(output))
 }

@@ -6,7 +6,7 @@ use std::{fs, io};
 use anyhow::{anyhow, ensure};
 use vktess::glam::{DAffine3, DVec3};
 use vktess::headless::{Look, Offscreen};
-use vktess::{Cull, Detail, Scene, Statistics};
+use vktess::{Cull, Detail, Scene, Statistics, Texture, TriangleMesh};
 
 use crate::capture::{self, Capture, Captured};
 use crate::inputs::Inputs;
@@ -46,7 +46,7 @@ pub struct Purpose<'a> {
 /// A frame's statistics and its milliseconds.
 pub type Timed = (Statistics, f64);
 
-/// A scene on the device, with all the room that it needs.
+/// A scene on the device.
 pub struct Stage<'a> {
     pub offscreen: Offscreen<'a>,
     /// The point of the file's coordinates that is the origin on the device.
@@ -57,9 +57,42 @@ pub struct Stage<'a> {
     poses: usize,
     /// The frames in which the poses have moved so far.
     moves: u32,
+    /// The times of its frames will be shown, and so it has been settled and warmed up.
+    is_timed: bool,
 }
 
 impl Stage<'_> {
+    /// Drivers compile a pipeline as late as its first use. After settling, one frame gets that out of the way of
+    /// `frame_ms`. It repeats the passes of new control points, now without their compilation, and this returns their time.
+    fn warm_up(&mut self) -> vktess::Result<f64> {
+        /// On a software driver a draw of more takes several times as long as compiling its shaders.
+        const MOST_TRIANGLES_DRAWN: u64 = 1 << 21;
+        let is_light = self.offscreen.settle(self.detail)?.triangles <= MOST_TRIANGLES_DRAWN;
+        self.send_points()?;
+        let repeated = self.offscreen.frame(self.detail, self.look.as_ref().filter(|_| is_light))?;
+        Ok(repeated.passes.iter().filter(|(name, _)| SETUP_PASSES.contains(name)).map(|(_, time)| time).sum())
+    }
+
+    /// The final picture.
+    pub fn render(&mut self, look: &Look) -> vktess::Result<(Texture, Timed)> {
+        if self.is_timed {
+            let frame = self.frame(false)?;
+            return Ok((self.offscreen.picture()?, frame));
+        }
+        let ((picture, statistics), milliseconds) = timed(|| self.offscreen.render(self.detail, look))?;
+        Ok((picture, (statistics, milliseconds)))
+    }
+
+    /// The final triangles.
+    pub fn export(&mut self) -> vktess::Result<(TriangleMesh, Timed)> {
+        if self.is_timed {
+            let frame = self.frame(false)?;
+            return Ok((self.offscreen.triangles()?, frame));
+        }
+        let ((mesh, statistics), milliseconds) = timed(|| self.offscreen.export(self.detail))?;
+        Ok((mesh, (statistics, milliseconds)))
+    }
+
     /// One frame, which sends the control points again if it is to `animate`.
     pub fn frame(&mut self, animate: bool) -> vktess::Result<Timed> {
         let sending_ms = if animate { self.send_points()? } else { 0.0 };
@@ -135,17 +168,13 @@ impl Session {
             look: purpose.look,
             poses: purpose.poses,
             moves: 0,
+            is_timed: purpose.timed || self.stats.is_some(),
         };
         if purpose.poses > 1 {
             stage.send_points()?;
         }
-        stage.offscreen.settle(&detail)?;
-        if purpose.timed || self.stats.is_some() {
-            // Drivers compile a pipeline as late as its first use. This frame gets that out of the way of `frame_ms`,
-            // and repeats the first frame's own passes, now without their compilation.
-            let (repeated, _) = stage.frame(true)?;
-            let once = repeated.passes.iter().filter(|(name, _)| SETUP_PASSES.contains(name));
-            setup_ms += once.map(|(_, time)| time).sum::<f64>();
+        if stage.is_timed {
+            setup_ms += stage.warm_up()?;
         }
         let (result, frame) = work(&mut stage)?;
         if let Some(capture) = &mut capture {

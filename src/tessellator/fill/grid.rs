@@ -39,7 +39,7 @@ impl Filler for Grid {
     }
 
     fn steps(&self, job: &Job) -> Vec<Step> {
-        dice(job, shaders::TESSELLATOR_FILL_GRID_DICE_COMP, shaders::TESSELLATOR_FILL_GRID_INDICES_COMP)
+        dice(job, shaders::TESSELLATOR_FILL_GRID_DICE_COMP)
     }
 
     fn draws(&self, job: &Job) -> Vec<Draw> {

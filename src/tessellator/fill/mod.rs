@@ -19,7 +19,7 @@ use super::options::ModelOptions;
 use super::program::Draw;
 use super::recipe::Recipe;
 use super::step::{Pass, Step, Threads};
-use crate::constants::{DISPATCH_TRIANGLES, DISPATCH_VERTICES};
+use crate::constants::{DICE_BOTH, DICE_TRIANGLES, DICE_VERTICES, DISPATCH_DICE};
 use crate::error::Result;
 use crate::shaders::Shader;
 use crate::vk::Gpu;
@@ -117,12 +117,11 @@ pub(super) trait Filler: Sync {
     fn draws(&self, job: &Job) -> Vec<Draw>;
 }
 
-/// Writes the vertices and the triangles into the buffers, if the job has any. Neither shader reads what the other writes.
-fn dice(job: &Job, vertices: Shader, indices: Shader) -> Vec<Step> {
-    let dispatches = [
-        job.dispatch(vertices, Threads::Planned(DISPATCH_VERTICES)),
-        job.dispatch(indices, Threads::Planned(DISPATCH_TRIANGLES)),
-    ];
+/// Writes the vertices and the triangles into the buffers, if the job has any. Neither step reads what the other writes.
+fn dice(job: &Job, shader: Shader) -> Vec<Step> {
+    let steps: &[u32] = if job.for_cpu { &[DICE_BOTH] } else { &[DICE_VERTICES, DICE_TRIANGLES] };
+    let dispatches =
+        steps.iter().map(|&step| job.dispatch(shader, Threads::Planned(DISPATCH_DICE + step)).taking_step(step));
     Vec::from_iter(job.recipe.fills_buffers().then(|| Step::of(Pass::Dice, dispatches)))
 }
 

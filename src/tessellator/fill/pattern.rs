@@ -65,7 +65,7 @@ impl Filler for Pattern {
     }
 
     fn steps(&self, job: &Job) -> Vec<Step> {
-        dice(job, shaders::TESSELLATOR_FILL_PATTERN_DICE_COMP, shaders::TESSELLATOR_FILL_PATTERN_INDICES_COMP)
+        dice(job, shaders::TESSELLATOR_FILL_PATTERN_DICE_COMP)
     }
 
     fn draws(&self, job: &Job) -> Vec<Draw> {

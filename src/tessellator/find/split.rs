@@ -2,12 +2,12 @@
 
 use super::Finder;
 use super::whole::rate_patches;
-use crate::constants::DISPATCH_FINDER;
+use crate::constants::{DISPATCH_PLANS, DISPATCH_ROUNDS, SELDOM_SPLITS};
 use crate::metric::Metric;
 use crate::shaders;
 use crate::tessellator::job::Job;
 use crate::tessellator::recipe::Recipe;
-use crate::tessellator::step::{PLANNER, Pass, Step, Threads};
+use crate::tessellator::step::{Pass, Step, Threads};
 
 /// A round quarters a side at most, and the last tiles take up to 64 segments. So five rounds reach 2^16 segments on an
 /// edge of the input, which is the default `max_level`.
@@ -37,10 +37,10 @@ impl Finder for Split {
 pub(super) fn split_in_rounds(job: &Job, most_rounds: u32) -> Vec<Step> {
     let rounds = most_rounds.min(job.settings.max_level);
     let mut steps = vec![rate_patches(job, rounds)];
-    for round in 0..rounds {
-        let plan = job.dispatch(shaders::TESSELLATOR_FIND_SPLIT_PLAN_COMP, PLANNER);
-        let split = job.dispatch(shaders::TESSELLATOR_FIND_SPLIT_SPLIT_COMP, Threads::Planned(DISPATCH_FINDER));
-        steps.push(plan.in_pass(Pass::Split));
+    for round in (0..rounds).filter(|_| job.spared_steps() & SELDOM_SPLITS == 0) {
+        let plan = job.dispatch(shaders::TESSELLATOR_FIND_SPLIT_PLAN_COMP, Threads::Planned(DISPATCH_PLANS + round));
+        let split = job.dispatch(shaders::TESSELLATOR_FIND_SPLIT_SPLIT_COMP, Threads::Planned(DISPATCH_ROUNDS + round));
+        steps.push(plan.with([round]).in_pass(Pass::Split));
         steps.push(split.with([round, rounds]).in_pass(Pass::Split));
     }
     steps

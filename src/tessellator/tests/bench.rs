@@ -84,6 +84,7 @@ impl Bench {
             cull: Cull::None,
             splats: false,
             dry_run: false,
+            spared: 0,
         };
         let frame = FrameInput { settings, cameras: &[Zeroable::zeroed()], scene_budget: None, slot: 0 };
         // SAFETY: no frame has run.

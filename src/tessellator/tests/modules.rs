@@ -148,10 +148,10 @@ fn the_rust_mirrors_have_the_offsets_of_the_shaders() {
     }
     mirrors!(modules, "State", Whole:
         dispatches[state.dispatches] build_range[state.build_range] buffer_draw[state.buffer_draw]
-        vertex_count[state.vertex_count] tile_count[state.tile_count] tile_base[state.tile_base]
-        parent_count[state.parent_count] wants_split[state.wants_split] depth_limit[state.depth_limit] flags[state.flags]
-        visible_faces[state.visible_faces] captured[state.captured] far_too_coarse[state.far_too_coarse]
-        queue_starts[state.queue_starts] counters);
+        vertex_count[state.vertex_count] team_count[state.team_count] tile_count[state.tile_count]
+        tile_base[state.tile_base] parent_count[state.parent_count] depth_limit[state.depth_limit]
+        flags[state.flags] visible_faces[state.visible_faces] captured[state.captured]
+        far_too_coarse[state.far_too_coarse] queue_starts[state.queue_starts] counters);
 }
 
 #[test]

@@ -1,7 +1,31 @@
 #include "tessellator/fill/dice.glsl"
-#include "tessellator/fill/grid/grid.glsl"
+#include "tessellator/fill/grid/order.glsl"
+#include "tessellator/fill/grid/stitch.glsl"
 
 uvec2 tile_point(Tile tile, int index) {
     Grid grid = make_grid(tile);
     return grid_point(tile, grid, index);
+}
+
+void write_triangles(Share share, Tile tile, Patch record) {
+    Grid grid = make_grid(tile);
+    Shear shear = shear_of(tile, grid, record);
+    Order order = make_order(tile, grid);
+
+    int triangle = share.first;
+    int before = 0;
+    for (int side = 0; side < 4; ++side) {
+        Strip strip = grid_strip(tile, grid, shear, side);
+        for (; triangle < before + triangle_count(strip); triangle += share.stride) {
+            ivec3 vertices = strip_vertices(grid, strip, strip_triangle(strip, triangle - before));
+            int place = order.by_columns ? strip_place(order, side, triangle - before) : triangle;
+            store_triangle(share.first_triangle + place, share.first_vertex + vertices);
+        }
+        before += triangle_count(strip);
+    }
+    for (; triangle < share.triangle_count; triangle += share.stride) {
+        ivec3 vertices = cell_triangle(tile, grid, shear, triangle - before);
+        int place = order.by_columns ? cell_place(order, triangle - before) : triangle;
+        store_triangle(share.first_triangle + place, share.first_vertex + vertices);
+    }
 }

@@ -3,7 +3,7 @@
 
 Output tile_output(Tile tile) {
     Grid grid = make_grid(tile);
-    return Output(triangle_count(grid), vertex_count(grid), 0, ABSENT);
+    return diced_output(triangle_count(grid), vertex_count(grid), ABSENT);
 }
 
 float limit_rates(inout Tile tile, out bool changed) {

@@ -9,7 +9,7 @@ const float MOST_LEAF_RATE = 1.5;
 Output tile_output(Tile tile) {
     if (has(tile, TILE_SPLAT)) return Output(0, 0, 0, 0);
     Grid grid = make_grid(tile);
-    return Output(triangle_count(grid), vertex_count(grid), 0, ABSENT);
+    return diced_output(triangle_count(grid), vertex_count(grid), ABSENT);
 }
 
 // With all its rates at 1, a leaf is a grid like any other. Its inside has no say: it is bounded through its sides.

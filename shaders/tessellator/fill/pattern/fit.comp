@@ -4,8 +4,8 @@
 Output tile_output(Tile tile) {
     bool triangle = is_triangle(tile);
     uint level = pattern_level(tile);
-    return Output(pattern_triangle_count(triangle, level), pattern_vertex_count(triangle, level), 0,
-                  pattern_queue(triangle, level));
+    return diced_output(pattern_triangle_count(triangle, level), pattern_vertex_count(triangle, level),
+                        pattern_queue(triangle, level));
 }
 
 float limit_rates(inout Tile tile, out bool changed) {

@@ -71,7 +71,7 @@ void count_pieces(uint index, Tile tile, uint next_round) {
     uint count = piece_count(tile);
     store_cell(LAYER_FINDER, index, uvec3(count, 0, 0), ABSENT);
     charge(ACCOUNT_TILES + next_round, count);
-    if (wants_split(tile)) atomicOr(state.wants_split, 1);
+    if (wants_split(tile)) request_dispatch(DISPATCH_PLANS + next_round, GROUP_SIZE);
 }
 
 #endif
