@@ -114,7 +114,8 @@ const uint PATCH_OUTLINE = 0x10000;
 const uint PATCH_SPOKE = 0x100000;
 const uint PATCH_TRIANGLE = 0x1000000;
 const uint PATCH_SEAM = 0x2000000;
-const uint PATCH_FIRST = 0x4000000;
+// At one of its corners, narrow features of unlike widths meet.
+const uint PATCH_MIXED_FEATURES = 0x4000000;
 // Each of its poles has only one face more than a regular vertex.
 const uint PATCH_MILD_POLES = 0x8000000;
 const uint PATCH_POLE = 0x10000000;

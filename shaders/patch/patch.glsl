@@ -54,6 +54,11 @@ bool is_triangle(Patch record) { return has(record, PATCH_TRIANGLE); }
 bool is_wall(Patch record) { return record.shape == 0; }
 uint corner_count(Patch record) { return is_triangle(record) ? 3 : 4; }
 
+// A fan's hub is the face's corner 0, so its first sector is 1.
+bool is_first_of_face(Patch record) {
+    return (record.shape & 0xffff) <= (SECTORS == SECTORS_FAN_TRIANGLES || SECTORS == SECTORS_FAN_QUADS ? 1 : 0);
+}
+
 vec2 to_unit(uvec2 point) { return vec2(point) / float(ONE); }
 
 // Rounds to the nearest point of the patch.

@@ -39,7 +39,7 @@ void main() {
         bool visible = !is_culled(record, sphere, relief) && !is_hidden(record, sphere, relief);
         if (tested == own) culled = !visible;
         counts_face = tested == own ? visible : !visible;
-        more = counts_face && !has(record, PATCH_FIRST);
+        more = counts_face && !is_first_of_face(record);
     }
     items[item] = index | (culled ? ITEM_CULLED : 0);
     if (counts_face) atomicAdd(state.visible_faces, 1);

@@ -39,7 +39,10 @@ Region region_round(Patch record, vec2 low, vec2 high, vec2 centre, vec3 positio
         relief = patch_relief(record, uv_box(record, low, high, centre, uv));
     }
     float radius = radius_for(record, max(high - centre, centre - low));
-    return Region(vec4(position, (radius + relief.climb) * instance.stretch), relief, pole_gap(record, low, high), share);
+    vec4 sphere = vec4(position, (radius + relief.climb) * instance.stretch);
+    // A part that seemed nearer than its whole patch would split again and again, beside a side of the patch that does not.
+    if (!DISPLACED && radius > load_bounds(record.index).radius) sphere = patch_sphere(record, relief);
+    return Region(sphere, relief, pole_gap(record, low, high), share);
 }
 
 Region whole_region(Patch record) {
@@ -52,7 +55,7 @@ Sight sight_of(Patch record, vec4 sphere) { return sight_of(load_bounds(record.i
 // Curvature grows without bound towards a pole, so a grid finer than these rates finds more of it than the samples of
 // the bounds did. With n segments, the cell at a pole is off by n^-e, where e falls from 2 at a regular vertex to about
 // 1.5 with one face too many, and to about 1 with twice as many as regular. So the bend is raised by the first power of
-// the rate, or by the second, which covers e down to 4/3 and to 1. A pole of over 12 faces is warped too.
+// the rate, or by the second, which covers e down to 4/3 and to 1. A pole of over 9 faces is warped too.
 const float MILD_POLE_RATE = 8;
 const float POLE_RATE = 4;
 // A triangle's nearest second difference is twice as far from its corner as a quad's. At the centre of a large face its
@@ -64,9 +67,9 @@ const float WARPED_RATE = 8;
 // margin, seed 37 of the search misses a part of such a fold by 1.13 tolerances.
 const float DISPLACED_WARP_MARGIN = 1.5;
 
-// What the patch's bend is multiplied by in a region. `share` is what the samples ask for there, and all of the bend would
-// ask for `edge_rate` segments on an edge of the input.
-float with_unsampled_bend(Patch record, Region region, float share, float edge_rate) {
+// What the patch's bend is multiplied by in a region, for its poles. `share` is what the samples ask for there, and all of the
+// bend would ask for `edge_rate` segments on an edge of the input.
+float factor_for_poles(Patch record, Region region, float share, float edge_rate) {
     float factor = share;
     if (region.pole_gap < 1) {
         bool triangle = is_triangle(record);
@@ -79,9 +82,20 @@ float with_unsampled_bend(Patch record, Region region, float share, float edge_r
         float nearness = (triangle ? 2.0 : 1.0) / (BOUNDS_STEPS * max(region.pole_gap, 1e-9));
         factor = max(factor, has(record, PATCH_MILD_POLES) ? min(mild, sqrt(nearness) * share) : min(strong * strong, nearness * share));
     }
-    if (load_warp(record.index) == uvec4(0)) return factor;
-    return max(factor, (DISPLACED ? DISPLACED_WARP_MARGIN : share) * min(sqrt(sqrt(share) * edge_rate / WARPED_RATE), 2));
+    return factor;
 }
+
+// The same for its warps.
+float factor_for_warps(Patch record, float share, float edge_rate) {
+    if (load_warp(record.index) == uvec4(0)) return share;
+    return (DISPLACED ? DISPLACED_WARP_MARGIN : share) * min(sqrt(sqrt(share) * edge_rate / WARPED_RATE), 2);
+}
+
+// Those two factors stop raising a rate here, on either side of the largest `split_rate`. A pole is to make its tile split. A
+// warp's margin is not: a creased cage would take twice the triangles, and the samples have found most of the bend by then.
+// A limit of exactly 32 would leave it to rounding, and a side that stays whole among others that split breeds slivers.
+const float MOST_POLE_RATE = 34;
+const float MOST_WARPED_RATE = 31;
 
 // With a displacement, a warp leaves at least two thirds of the vertices evenly spread.
 const float WARPED_STRETCH = 1.5;
@@ -99,11 +113,11 @@ float bend_factor(Patch record, Region region, vec2 step, float error) {
 
     float extent = extent_of(record, step);
     float rate = sqrt(measure(form, step) / error);
-    // While a tile can split, a rate of 32 is enough to make it. The smallest asks for all that it needs, so that a pole
-    // which it cannot serve is reported as capped.
+    vec2 factors = vec2(factor_for_poles(record, region, share, rate / extent), factor_for_warps(record, share, rate / extent));
+    // A tile that cannot split asks for all that it needs, so that a pole which it cannot serve is reported as capped.
     bool can_split = frame.split_rate < MAX_RATE && extent > 1.0 / 1024;
-    float room = can_split ? 32 / max(rate, 1e-9) : 1e3;
-    return max(min(with_unsampled_bend(record, region, share, rate / extent), room * room), share);
+    vec2 room = can_split ? vec2(MOST_POLE_RATE, MOST_WARPED_RATE) / max(rate, 1e-9) : vec2(1e3);
+    return max(largest(min(factors, room * room)), share);
 }
 
 // The bend along a side of a whole quad, once its two rates are rounded together.

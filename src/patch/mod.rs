@@ -3,6 +3,7 @@
 #![forbid(unsafe_code)]
 
 mod displacement;
+mod features;
 mod finish;
 mod jumps;
 mod maps;

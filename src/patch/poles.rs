@@ -1,5 +1,5 @@
 //! The corners at which a surface's curvature has no bound. On a subdivision surface those are where more faces meet than
-//! in its regular grid.
+//! in its regular grid, and on Loop's also where an infinitely sharp crease ends.
 
 use crate::surface::{Surface, SurfaceKind};
 
@@ -56,6 +56,10 @@ impl<'a> Poles<'a> {
             None => sides,
             Some(&vertex) => {
                 let faces = self.surface.topology.vertex_corners(vertex).len();
+                // A quad's samples come near enough to such a dart. A triangle's miss it by 1.2 tolerances.
+                if self.breaks_at[vertex as usize] == 1 && self.surface.kind == SurfaceKind::Loop {
+                    return Some(Pole::Strong);
+                }
                 // The faces on one side of a crease are half of the ring that its mirror image would complete. Where more
                 // creases meet, the vertex is a tip, and has a warp instead.
                 let is_on_crease = self.breaks_at[vertex as usize] == 2;

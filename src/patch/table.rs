@@ -1,9 +1,10 @@
 //! Cuts faces into patches, and gives every side and corner one owner. `shaders/patch/patch.glsl` reads the records.
 
 use bytemuck::{Pod, Zeroable};
-use glam::Vec2;
+use glam::{Vec2, Vec3};
 use rustc_hash::FxHashMap;
 
+use super::features::Features;
 use super::jumps::Jumps;
 use super::poles::{Pole, Poles};
 use super::walls::add_walls;
@@ -122,6 +123,10 @@ fn cut(sides: u32, sectors: Sectors) -> impl Iterator<Item = Vec<u32>> {
     })
 }
 
+/// Two faces that meet at under 15 degrees are the front and the back of a thin sheet. Their edge is an outline even if it is
+/// smooth: the surface turns round between the samples, which see two planes.
+const FOLD_COSINE: f32 = -0.966;
+
 struct Builder<'a> {
     surface: &'a Surface,
     table: PatchTable,
@@ -134,7 +139,9 @@ struct Builder<'a> {
     centre_owner: u32,
     /// The mesh's corner at each corner slot.
     slot_corners: Vec<u32>,
-    vertex_depths: Vec<u8>,
+    features: Vec<Features>,
+    /// At rest.
+    face_normals: Vec<Vec3>,
     poles: Poles<'a>,
 }
 
@@ -142,17 +149,9 @@ impl<'a> Builder<'a> {
     fn new(surface: &'a Surface) -> Self {
         let Surface { mesh, topology, tables, .. } = surface;
         let mut hard_edges = flags(topology.edge_count() as usize, &tables.hard_edges);
-        let mut vertex_depths = tables.vertex_feature_depths.clone();
-        vertex_depths.resize(mesh.positions.len(), 0);
         for corner in 0..mesh.corners.len() as u32 {
             let edge = topology.edge(corner);
             hard_edges[edge as usize] |= topology.twin(corner).is_none() && topology.edge_sides(edge).len() > 1;
-            // A crease is a feature of the edges that cross it.
-            let depth = tables.edge_feature_depths.get(edge as usize).copied().unwrap_or(0);
-            for end in [corner, topology.next(corner)] {
-                let known = &mut vertex_depths[mesh.corners[end as usize] as usize];
-                *known = depth.max(*known);
-            }
         }
         Self {
             surface,
@@ -164,7 +163,10 @@ impl<'a> Builder<'a> {
             spoke_owners: FxHashMap::default(),
             centre_owner: NONE,
             slot_corners: Vec::new(),
-            vertex_depths,
+            features: Features::of(surface),
+            face_normals: (0..mesh.face_count())
+                .map(|face| mesh.area_vector(face).normalize_or_zero().as_vec3())
+                .collect(),
         }
     }
 
@@ -177,8 +179,8 @@ impl<'a> Builder<'a> {
         self.spoke_owners.clear();
         self.centre_owner = NONE;
 
-        for (number, joined) in cut(sides, sectors).enumerate() {
-            let flags = if joined.len() == 3 { PATCH_TRIANGLE } else { 0 } | if number == 0 { PATCH_FIRST } else { 0 };
+        for joined in cut(sides, sectors) {
+            let flags = if joined.len() == 3 { PATCH_TRIANGLE } else { 0 };
             let (shape, material) = (sides << 16 | joined[0], mesh.face_materials.get(face).copied().unwrap_or(0));
             self.table.records.push(PatchRecord {
                 face: face as u32,
@@ -234,7 +236,10 @@ impl<'a> Builder<'a> {
                 BEZIER_SIDES[ends[0] as usize % 4].iter().all(|&i| net[i] == mesh.corners[ends[0] as usize])
             });
             flags |= if hard { PATCH_HARD_SIDE } else { 0 } | if collapsed { PATCH_COLLAPSED } else { 0 };
-            flags |= if hard || sharers.len() == 1 || sharers.iter().any(hidden) { PATCH_OUTLINE } else { 0 };
+            let normal = |side: u32| self.face_normals[topology.face(side) as usize];
+            let is_fold = matches!(*sharers, [a, b] if normal(a).dot(normal(b)) < FOLD_COSINE);
+            let is_outline = hard || is_fold || sharers.len() == 1 || sharers.iter().any(hidden);
+            flags |= if is_outline { PATCH_OUTLINE } else { 0 };
             (&mut self.edge_owners[edge as usize], !topology.is_forward(ends[0]))
         } else {
             flags |= PATCH_SPOKE;
@@ -245,12 +250,18 @@ impl<'a> Builder<'a> {
         self.table.records[patch].flags |= (flags | if reversed { PATCH_REVERSED } else { 0 }) << side;
         join_ring(&mut self.table.links, |links| &mut links.next_sides, *owner, slot);
 
-        // A strip as wide as half a face is no feature.
-        let depth =
-            |corner: u32| mesh.corners.get(corner as usize).map_or(0, |&vertex| self.vertex_depths[vertex as usize]);
-        let depths = ends.map(|corner| u32::from(depth(corner).min(12))).map(|depth| if depth > 1 { depth } else { 0 });
+        let crease_depth = on_edge.then(|| tables.edge_feature_depths.get(topology.edge(ends[0]) as usize)).flatten();
+        let features = ends.map(|corner| self.features_at(corner));
+        let depths = features.map(|at_end| u32::from(at_end.depth_for_edge(crease_depth.copied().unwrap_or(0))));
+        self.table.records[patch].flags |= if features[0].are_mixed() { PATCH_MIXED_FEATURES } else { 0 };
         let [first, second] = if reversed { [depths[1], depths[0]] } else { depths };
         self.table.links[patch].feature_depths |= (first | second << 4) << (8 * side);
+    }
+
+    /// The centre of a face has none.
+    fn features_at(&self, corner: u32) -> Features {
+        let vertex = self.surface.mesh.corners.get(corner as usize);
+        vertex.map_or_else(Features::default, |&vertex| self.features[vertex as usize])
     }
 
     /// Whether each of the mesh's corners has its owner's normal: it is in the owner's fan, and nothing there is hard.

@@ -14,7 +14,9 @@ use super::statistics::Statistics;
 use super::view::Detail;
 use crate::error::{Error, Result};
 use crate::scene::{PoseState, Transfers};
-use crate::tessellator::{FrameInput, HostSets, Inputs, Lane, MOST_SLICES, ModelInput, Placed, PoseChange, Schedule, Seen};
+use crate::tessellator::{
+    FrameInput, HostSets, Inputs, Lane, MOST_SLICES, ModelInput, Placed, PoseChange, Schedule, Seen,
+};
 use crate::vk::{Commands, Gpu, Timers};
 
 /// One of the frames in flight.

@@ -1,5 +1,6 @@
 //! No drawn point is further from the surface than the tolerance, and triangles go only where the surface bends.
 
+mod features;
 mod jumps;
 mod rims;
 mod scales;

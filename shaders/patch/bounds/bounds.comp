@@ -134,8 +134,9 @@ void main() {
         corners.positions[corner] = positions[place.y * ROW + place.x];
         corners.normals[corner] = normals[place.y * ROW + place.x];
     }
-    Reference reference = make_reference(triangle, corners, SurfacePoint(positions[CENTRE], normals[CENTRE]));
-    if (index < CENTRE) hessians[index] = find_hessian(triangle, at, reference.noise);
+    SurfacePoint middle = SurfacePoint(positions[CENTRE], normals[CENTRE]);
+    Reference reference = make_reference(triangle, load_warp(record.index) != uvec4(0), corners, middle);
+    if (index < CENTRE) hessians[index] = find_hessian(triangle, at, reference);
     barrier();
 
     if (index < CENTRE) {

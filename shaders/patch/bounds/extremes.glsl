@@ -50,6 +50,7 @@ struct Reference {
     mat3 frame;   // the last column is the cone's axis
     uint tangent; // which the frame was made from
     float noise;  // the rounding error of a difference of positions
+    bool warped;
 };
 
 // The values of a form along a triangle's three sides and across them, after a negative eigenvalue is made positive.
@@ -158,8 +159,13 @@ const float SPEED_MARGIN = 1.2;
 const float WARPED_TRIANGLE_MARGIN = 1.6;
 
 // Round the pole in a large face of Catmull-Clark's, a sector is made of two halves, and the samples straddle their joint.
-// Without a margin, the cell at a pentagon's centre is 1.1 tolerances off. A warped sector needs both margins.
-const float SECTOR_MARGIN = 1.15;
+// Without a margin, the cell at a pentagon's centre is 1.1 tolerances off. A warped sector needs both margins, and
+// with 1.15 here seed 128 of the search is still 1.12 tolerances off.
+const float SECTOR_MARGIN = 1.35;
+
+// A warp crowds the samples into the narrowest strip at a corner, and they straddle the peak of a wider one. Without a margin,
+// a rim of sharpness 3 that a crease of 6 runs into is 1.64 tolerances off.
+const float MIXED_FEATURES_MARGIN = 1.75;
 
 // Along a warped side nearly all of the turn is in the strips, whose normals `normal_weight` keeps off the face. That needs one
 // vertex between them, and this turn gets it at half a pixel of tolerance, in radians.
@@ -200,6 +206,7 @@ void store_bounds(Patch record, Extremes found, Reference reference) {
     bend *= STEPS * STEPS / 8.0;
     if (triangle && load_warp(record.index) != uvec4(0)) bend *= WARPED_TRIANGLE_MARGIN;
     if (record.shape >> 16 > 4 && has(record, 15 * PATCH_POLE)) bend *= SECTOR_MARGIN;
+    if (has(record, PATCH_MIXED_FEATURES)) bend *= MIXED_FEATURES_MARGIN;
 
     uint address = model.bounds + BOUNDS_TEXELS * record.index;
     stored_bounds[address] = floatBitsToUint(vec4(reference.centre, radius));

@@ -23,7 +23,7 @@ struct Corners {
     mat4x3 normals;
 };
 
-Reference make_reference(bool triangle, Corners corners, SurfacePoint middle) {
+Reference make_reference(bool triangle, bool warped, Corners corners, SurfacePoint middle) {
     mat4x3 positions = corners.positions;
     mat4x3 normals = corners.normals;
     vec4 weights = triangle ? vec4(1, 1, 1, 0) / 3 : vec4(0.25);
@@ -37,15 +37,21 @@ Reference make_reference(bool triangle, Corners corners, SurfacePoint middle) {
     vec3 along_v = normals * vec4(-1, -1, 1, 1);
     vec3 swing = dot(along_u, along_u) > dot(along_v, along_v) ? along_u : along_v;
     uint tangent = packSnorm4x8(vec4(unit_or(swing, vec3(0)), 0));
-    return Reference(centre, facing_frame(axis, tangent), tangent, noise);
+    return Reference(centre, facing_frame(axis, tangent), tangent, noise, warped);
 }
 
 vec3 denoise(vec3 value, float noise) { return sign(value) * max(abs(value) - noise, 0); }
 
 vec3 second_difference(vec3 a, vec3 b, vec3 c) { return (a - b) + (c - b); }
 
+// Where the normal turns quickly from sample to sample, a part of the second difference that lies in the surface at one is
+// across it on the way to the next. So past this turn, in radians, each further one adds as much to the bend, up to the
+// limit. Without it, a zigzag with creases of sharpness 1 is 1.1 tolerances off. A warp has a margin of its own.
+const float CALM_TURN = 0.25;
+const float MOST_TURN_MARGIN = 0.3;
+
 // The second derivatives along the normal, at the sample left of `at` and below it.
-vec3 find_hessian(bool triangle, ivec2 at, float noise) {
+vec3 find_hessian(bool triangle, ivec2 at, Reference reference) {
     vec3 middle = POSITION(1, 1);
     vec3 along_u = unit_or(POSITION(0, 1) - POSITION(2, 1), vec3(0));
     vec3 up = unit_or(cross(along_u, POSITION(1, 0) - POSITION(1, 2)), NORMAL(0, 0));
@@ -53,7 +59,10 @@ vec3 find_hessian(bool triangle, ivec2 at, float noise) {
     float v = dot(up, second_difference(POSITION(1, 2), middle, POSITION(1, 0)));
     float falling = dot(up, second_difference(POSITION(2, 0), middle, POSITION(0, 2)));
     float rising = dot(up, second_difference(POSITION(2, 2), middle, POSITION(0, 0)));
-    vec3 form = denoise(vec3(u, triangle ? (u + v - falling) / 2 : (rising - falling) / 4, v), noise);
+    vec3 form = denoise(vec3(u, triangle ? (u + v - falling) / 2 : (rising - falling) / 4, v), reference.noise);
+    vec2 spans = vec2(distance(POSITION(0, 1), POSITION(2, 1)), distance(POSITION(1, 0), POSITION(1, 2)));
+    float turn = largest(2 * abs(form.xz) / (spans + 1e-30));
+    form *= 1 + clamp(turn - CALM_TURN, 0, reference.warped ? 0 : MOST_TURN_MARGIN);
     if (!DISPLACED) return form;
     // An offset surface also bends with the normal.
     vec3 swing_u = second_difference(NORMAL(2, 1), NORMAL(1, 1), NORMAL(0, 1));

@@ -33,7 +33,7 @@ void note_row(inout Extremes found, bool triangle, int row, Reference reference)
     hessians[1] = hessians[0];
     [[unroll]] for (int column = 0; column <= STEPS; ++column) {
         ivec2 at = ivec2(column, row);
-        hessians[0][column] = find_hessian(triangle, at, reference.noise);
+        hessians[0][column] = find_hessian(triangle, at, reference);
         if (is_in_patch(triangle, at)) note_cell(found, triangle, at, reference);
     }
     for (int turn = 0; turn < (triangle ? 0 : reaches_border(row) ? 2 : 1); ++turn) {
@@ -117,7 +117,7 @@ void bound_patch(Patch record) {
     bool triangle = is_triangle(record);
     uvec4 warp = load_warp(record.index);
     Extremes found = NO_EXTREMES;
-    Reference reference = Reference(vec3(0), mat3(1), 0, 0);
+    Reference reference = Reference(vec3(0), mat3(1), 0, 0, false);
     Side bottom, right, left;
 
     start_walk(record, uvec2(0));
@@ -134,7 +134,8 @@ void bound_patch(Patch record) {
         if (row == 0) bottom = Side(positions[0], normals[0]);
         if (row == FIRST_ROW) {
             Corners corners = Corners(corners_in(positions[0], triangle), corners_in(normals[0], triangle));
-            reference = make_reference(triangle, corners, SurfacePoint(positions[0][STEPS], normals[0][STEPS]));
+            SurfacePoint middle = SurfacePoint(positions[0][STEPS], normals[0][STEPS]);
+            reference = make_reference(triangle, warp != uvec4(0), corners, middle);
             found = NO_EXTREMES;
         }
     } while (++row <= STEPS);

@@ -20,6 +20,10 @@ const float FEATURE_WEIGHT = 4;
 // otherwise spread over the first row as a false bevel. So a deeper strip draws as many as one of this depth would.
 // At 8 a rim of sharpness 8 shows that bevel, and at 6 a model full of such creases takes a quarter more triangles.
 const float DEEPEST_WEIGHED = 7.35;
+// Where a crease's sharpness changes at a vertex, the surface takes a small step beside it, which the trial may not notice.
+// If the other end then drew all samples away, the step would be several tolerances off. So a feature counts as at least this
+// share of the other end's. That costs production cages 0.5% more triangles at most.
+const float LEAST_EXCESS = 0.08;
 
 // For the strip at the edge's start, the strip at its end, and the rest: the integral of the root of the curvature, and
 // the width over which it was taken.
@@ -90,7 +94,8 @@ uint fit_warp(uint first, uint depths) {
         even = max(even, density);
     }
     extra *= exp2(max(vec2(depths & 15, depths >> 4) - DEEPEST_WEIGHED, 0) / 2);
-    // Where both ends have an excess, the weaker must not go without samples.
+    // Where both ends have a feature, the weaker must not go without samples.
+    extra = max(extra, LEAST_EXCESS * largest(extra) * vec2(notEqual(uvec2(depths & 15, depths >> 4), uvec2(0))));
     extra = sqrt(extra * largest(extra));
     // A displacement needs vertices everywhere. A triangle's bounds have half as many samples as a quad's, and would miss
     // the bends between the features.

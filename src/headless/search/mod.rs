@@ -167,6 +167,11 @@ fn a_displaced_crease_folds_within_the_bound() {
 }
 
 #[test]
+fn the_end_of_a_crease_on_triangles_stays_within_the_bound() {
+    search(SurfaceKind::Loop, false, 90..91);
+}
+
+#[test]
 fn a_creased_heptagon_stays_within_the_bound() {
     search(SurfaceKind::CatmullClark, false, 128..129);
 }

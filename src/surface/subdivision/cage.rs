@@ -14,8 +14,9 @@ const CREASE_FACE_BUDGET: f64 = 1e6;
 const ALWAYS_FOLLOWED: u8 = 4;
 /// The feature depth of a point where the surface looks the same at every scale, such as the tip of a cone.
 const TIP_DEPTH: u8 = 3;
-/// Round a vertex with more edges than this, the surface crowds into the corners of the faces' domains.
-const CROWDED_VALENCE: usize = 12;
+/// Round a vertex with more edges than this, the surface crowds into the corners of the faces' domains. Without a
+/// warp, the cells at a vertex of 12 are 1.35 tolerances off.
+const CROWDED_VALENCE: usize = 9;
 
 /// A mesh with the sharpness of each edge and vertex.
 pub(super) struct Cage<'a> {

@@ -122,13 +122,16 @@ Strip border_strip(Tile tile, Grid grid, Shear shear, int side) {
 }
 
 // Without inner vertices: the apex, a zip between the legs, and a trapezoid on the base if that has vertices of its own.
-Strip hollow_triangle_strip(Grid grid, int strip) {
+Strip hollow_triangle_strip(Grid grid, Shear shear, int strip) {
     ivec4 sides = grid.sides;
     int skip = sides.x > 1 ? 1 : 0;
     if (strip == 0) return fan(grid.starts.z - 1, 1, grid.starts.z + 1);
     if (strip == 1) {
-        return plain_strip(grid.starts.y + skip, sides.y - 1 - skip, Chain(grid.border - skip, sides.z - 1 - skip, -1, 0),
-                           Zip(sides.y, sides.z, 2 * skip * (sides.y - sides.z)));
+        // The base may run along the legs by a whole segment. A zip that ignored it would make edges of two.
+        float stretch = max(1 - shear.starts.y, 0.01);
+        Zip zip = make_zip(sides.y, sides.z / stretch, shear.starts.y + skip * (stretch / sides.z - 1.0 / sides.y));
+        Chain other_leg = Chain(grid.border - skip, sides.z - 1 - skip, -1, 0);
+        return plain_strip(grid.starts.y + skip, sides.y - 1 - skip, other_leg, zip);
     }
     if (strip != 2 || skip == 0) return no_strip();
     Chain top = Chain(grid.border - 1, 1, grid.starts.y + 2 - grid.border, 0);
@@ -149,7 +152,7 @@ Strip hollow_quad_strip(Grid grid, Shear shear, int strip) {
 
 Strip grid_strip(Tile tile, Grid grid, Shear shear, int strip) {
     if (grid.inner > 0) return border_strip(tile, grid, shear, strip);
-    return is_triangle(tile) ? hollow_triangle_strip(grid, strip) : hollow_quad_strip(grid, shear, strip);
+    return is_triangle(tile) ? hollow_triangle_strip(grid, shear, strip) : hollow_quad_strip(grid, shear, strip);
 }
 
 int triangle_count(Strip strip) { return strip.segments + strip.inner.segments; }
