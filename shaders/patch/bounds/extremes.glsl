@@ -161,7 +161,7 @@ const float WARPED_TRIANGLE_MARGIN = 1.6;
 // Round the pole in a large face of Catmull-Clark's, a sector is made of two halves, and the samples straddle their joint.
 // Without a margin, the cell at a pentagon's centre is 1.1 tolerances off. A warped sector needs both margins, and
 // with 1.15 here seed 128 of the search is still 1.12 tolerances off.
-const float SECTOR_MARGIN = 1.35;
+const float SECTOR_MARGIN = 1.25;
 
 // A warp crowds the samples into the narrowest strip at a corner, and they straddle the peak of a wider one. Without a margin,
 // a rim of sharpness 3 that a crease of 6 runs into is 1.64 tolerances off.

@@ -29,6 +29,17 @@ void push(inout Row row, vec3 newest) {
     row[STEPS] = newest;
 }
 
+// The first rows reach back to rows that were never sampled. Nothing comes of those, but they must be numbers.
+void clear_rows() {
+    [[unroll]] for (int column = 0; column <= STEPS; ++column) {
+        positions[0][column] = vec3(0);
+        normals[0][column] = vec3(0);
+        hessians[0][column] = vec3(0);
+    }
+    positions[1] = positions[0];
+    normals[1] = normals[0];
+}
+
 void note_row(inout Extremes found, bool triangle, int row, Reference reference) {
     hessians[1] = hessians[0];
     [[unroll]] for (int column = 0; column <= STEPS; ++column) {
@@ -120,6 +131,7 @@ void bound_patch(Patch record) {
     Reference reference = Reference(vec3(0), mat3(1), 0, 0, false);
     Side bottom, right, left;
 
+    clear_rows();
     start_walk(record, uvec2(0));
     int row = FIRST_ROW;
     do {

@@ -71,8 +71,8 @@ mat4x3 load_four(uvec4 points) {
 }
 
 // What `surface_hold` has loaded.
-uint held_corner;
-Leaf held_leaf;
+uint held_corner = WHOLE_FACE;
+Leaf held_leaf = Leaf(0, 0, NO_ORIGIN, vec2(0), mat3x2(0));
 mat4x3 held_rows[4];
 vec4 held_sharpness;
 vec3 held_origin;
