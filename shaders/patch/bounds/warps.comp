@@ -22,8 +22,8 @@ const float FEATURE_WEIGHT = 4;
 const float DEEPEST_WEIGHED = 7.35;
 // Where a crease's sharpness changes at a vertex, the surface takes a small step beside it, which the trial may not notice.
 // If the other end then drew all samples away, the step would be several tolerances off. So a feature counts as at least this
-// share of the other end's. That costs production cages 0.5% more triangles at most.
-const float LEAST_EXCESS = 0.08;
+// share of the other end's. That costs production cages 0.3% more triangles at most.
+const float LEAST_EXCESS = 0.02;
 
 // For the strip at the edge's start, the strip at its end, and the rest: the integral of the root of the curvature, and
 // the width over which it was taken.
