@@ -22,8 +22,10 @@ const float FEATURE_WEIGHT = 4;
 const float DEEPEST_WEIGHED = 7.35;
 // Where a crease's sharpness changes at a vertex, the surface takes a small step beside it, which the trial may not notice.
 // If the other end then drew all samples away, the step would be several tolerances off. So a feature counts as at least this
-// share of the other end's. That costs production cages 0.3% more triangles at most.
+// share of the other end's. That costs production cages 0.3% more triangles at most. A displacement leaves the strips
+// fewer samples, and with the smaller share Loop's seed 103 of the search is 1.25 tolerances off.
 const float LEAST_EXCESS = 0.02;
+const float LEAST_DISPLACED_EXCESS = 0.08;
 
 // For the strip at the edge's start, the strip at its end, and the rest: the integral of the root of the curvature, and
 // the width over which it was taken.
@@ -95,7 +97,8 @@ uint fit_warp(uint first, uint depths) {
     }
     extra *= exp2(max(vec2(depths & 15, depths >> 4) - DEEPEST_WEIGHED, 0) / 2);
     // Where both ends have a feature, the weaker must not go without samples.
-    extra = max(extra, LEAST_EXCESS * largest(extra) * vec2(notEqual(uvec2(depths & 15, depths >> 4), uvec2(0))));
+    float least = (DISPLACED ? LEAST_DISPLACED_EXCESS : LEAST_EXCESS) * largest(extra);
+    extra = max(extra, least * vec2(notEqual(uvec2(depths & 15, depths >> 4), uvec2(0))));
     extra = sqrt(extra * largest(extra));
     // A displacement needs vertices everywhere. A triangle's bounds have half as many samples as a quad's, and would miss
     // the bends between the features.
