@@ -34,10 +34,8 @@ fn color_format(samples: u32) -> vk::Format {
     if samples > 1 { vk::Format::R8G8B8A8_SRGB } else { vk::Format::R8G8B8A8_UNORM }
 }
 
-/// Lavapipe bins triangles on one thread while others rasterise them. With several samples it shades even hidden fragments,
-/// so the binning runs far ahead, and holds 220 bytes for each triangle until a barrier makes it wait.
-fn piles_up_triangles(gpu: &Gpu, samples: u32) -> bool {
-    samples > 1 && gpu.properties.device_type == vk::PhysicalDeviceType::CPU
+fn is_software(gpu: &Gpu) -> bool {
+    gpu.properties.device_type == vk::PhysicalDeviceType::CPU
 }
 
 pub(super) struct Target {
@@ -70,7 +68,8 @@ pub(super) fn render_pass(gpu: &Arc<Gpu>, samples: u32) -> Result<Owned<vk::Rend
             .splice(1.., [attachment(format, count, color_layout), picture.load_op(vk::AttachmentLoadOp::DONT_CARE)]);
         subpass[0] = subpass[0].resolve_attachments(&resolve);
     }
-    let dependencies = Vec::from_iter(piles_up_triangles(gpu, samples).then_some(Commands::SELF_DEPENDENCY));
+    // A frame that was sliced for one pass may be drawn again in any other.
+    let dependencies = Vec::from_iter(is_software(gpu).then_some(Commands::SELF_DEPENDENCY));
     let info = vk::RenderPassCreateInfo::default();
     let info = info.attachments(&attachments).subpasses(&subpass).dependencies(&dependencies);
     // SAFETY: the references are to the attachments above.
@@ -115,11 +114,12 @@ impl Target {
         Ok(Self { size, samples, framebuffer, images, pass, drawn: AtomicBool::new(false) })
     }
 
-    /// The parts in which so many triangles should be drawn.
+    /// The parts in which so many triangles should be drawn. Lavapipe bins triangles on one thread while others rasterise
+    /// them. With several samples the binning runs far ahead, and holds 220 bytes a triangle until a barrier makes it wait.
     pub fn slices_for(&self, gpu: &Gpu, triangles: u64) -> u32 {
         /// A quarter of a gigabyte of bins. The rasteriser idles for about a sixth of the time that it takes to bin them.
         const TRIANGLES_PER_SLICE: u64 = 1 << 20;
-        if piles_up_triangles(gpu, self.samples) { triangles.div_ceil(TRIANGLES_PER_SLICE) as u32 } else { 1 }
+        if is_software(gpu) && self.samples > 1 { triangles.div_ceil(TRIANGLES_PER_SLICE) as u32 } else { 1 }
     }
 
     pub fn pipeline_desc(&self, reversed_depth: bool) -> PipelineDesc {

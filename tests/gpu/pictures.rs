@@ -37,6 +37,8 @@ fn a_frame_that_is_drawn_in_slices_lacks_nothing() {
     let (heavy, look) = (shot.rated_by(Metric::Uniform, 1.0 / 300.0), Look::default());
     let (sliced, statistics) = offscreen.render(&heavy, &look).unwrap();
     assert_eq!(statistics.draw_calls, if device.is_software() { 2 } else { 1 });
+    // The barriers between the slices must also be valid in a pass of one sample.
+    offscreen.draw_again(&heavy, &crate::rig::look(Shading::Mask)).unwrap();
 
     // The slices go by the frame before.
     offscreen.frame(&shot.whole(), None).unwrap();
