@@ -173,34 +173,34 @@ const uint BINDING_WARPS = 3;
 const uint BINDING_BOUNDS = 4;
 const uint BINDING_TILES = 5;
 const uint BINDING_PYRAMID = 6;
-const uint AS_TEXELS = 5;
+const uint BINDING_DEMANDS = 7;
+const uint AS_TEXELS = 6;
 // Storage buffers.
-const uint BINDING_STATE = 12;
-const uint BINDING_ITEMS = 13;
-const uint BINDING_QUEUES = 14;
-const uint BINDING_DRAWS = 15;
-const uint BINDING_POSITIONS = 16;
-const uint BINDING_NORMALS = 17;
-const uint BINDING_UVS = 18;
-const uint BINDING_MOTIONS = 19;
-const uint BINDING_DISPLACED_NORMALS = 20;
-const uint BINDING_IDENTITIES = 21;
-const uint BINDING_INDICES = 22;
-const uint BINDING_FINDER = 23;
-const uint BINDING_RINGS = 24;
-const uint BINDING_SCENE = 25;
-const uint BINDING_OUTCOMES = 26;
+const uint BINDING_STATE = 14;
+const uint BINDING_ITEMS = 15;
+const uint BINDING_QUEUES = 16;
+const uint BINDING_DRAWS = 17;
+const uint BINDING_POSITIONS = 18;
+const uint BINDING_NORMALS = 19;
+const uint BINDING_UVS = 20;
+const uint BINDING_MOTIONS = 21;
+const uint BINDING_DISPLACED_NORMALS = 22;
+const uint BINDING_IDENTITIES = 23;
+const uint BINDING_INDICES = 24;
+const uint BINDING_FINDER = 25;
+const uint BINDING_SCENE = 26;
+const uint BINDING_OUTCOMES = 27;
 // A uniform buffer, and an image.
-const uint BINDING_FRAME = 27;
-const uint BINDING_COLORS = 28;
+const uint BINDING_FRAME = 28;
+const uint BINDING_COLORS = 29;
 // The same image without the decoding of sRGB, and a storage buffer for all the attributes that not every model has.
-const uint BINDING_NORMAL_MAPS = 29;
-const uint BINDING_ATTRIBUTES = 30;
+const uint BINDING_NORMAL_MAPS = 30;
+const uint BINDING_ATTRIBUTES = 31;
 // The geometry again, for a device whose texel buffers are small, and the specialisation constant that says so. No host's
 // shader is likely to have that number.
-const uint BINDING_GEOMETRY_STORAGE = 31;
+const uint BINDING_GEOMETRY_STORAGE = 32;
 const uint SMALL_TEXEL_BUFFERS_ID = 2000;
-const uint BINDING_COUNT = 32;
+const uint BINDING_COUNT = 33;
 
 // Set 1: a buffer of the host's, the inputs for writing, and the host's depth pyramid.
 const uint HOST_BINDING_BUFFER = 0;

@@ -15,8 +15,7 @@ struct Camera {
     float corner_cosine; // inside the frustum, depth is at least this times distance
 };
 
-layout(set = 0, binding = BINDING_FRAME, std140) uniform Frame {
-    Camera cameras[MOST_CAMERAS];
+struct Frame {
     vec4 base_color; // of all models, where a draw is not IDENTIFIED
     // How much finer than the metric asks the filler must cut a triangular tile: in a triangular patch, and in a quad.
     vec2 triangle_margins;
@@ -42,8 +41,23 @@ layout(set = 0, binding = BINDING_FRAME, std140) uniform Frame {
     uint first_tally_word;
     uint first_account_word;
     uint first_outcome;
-} frame;
+};
+
+layout(set = 0, binding = BINDING_FRAME, std140) uniform FrameBlock {
+    Frame frame;
+    Camera cameras[MOST_CAMERAS];
+} frame_block;
+
+// These are loaded before `main`, and compilers drop what a shader does not read. Within any branch or loop lavapipe would
+// load a uniform for each lane apart.
+Frame frame = frame_block.frame;
+Camera first_camera = frame_block.cameras[0];
 
 uint camera_count() { return SEVERAL_CAMERAS ? frame.camera_count : 1; }
+
+Camera camera_at(uint index) {
+    if (SEVERAL_CAMERAS) return frame_block.cameras[index];
+    return first_camera;
+}
 
 #endif

@@ -26,14 +26,14 @@ struct Span {
 
 // Towards the eye, of unit length. Metrics that take samples go by the first camera alone.
 vec3 view_ray(vec3 point) {
-    vec4 eye = frame.cameras[0].eye;
+    vec4 eye = first_camera.eye;
     return unit_or(eye.xyz - point * eye.w, vec3(0, 0, 1));
 }
 
 // The size of a pixel at the span's middle, were that in the middle of the view.
 float middle_pixel(Span span) {
-    vec4 eye = frame.cameras[0].eye;
-    return frame.cameras[0].pixel * (eye.w == 0 ? 1 : max(distance(span.points[2], eye.xyz), span.least_depth));
+    vec4 eye = first_camera.eye;
+    return first_camera.pixel * (eye.w == 0 ? 1 : max(distance(span.points[2], eye.xyz), span.least_depth));
 }
 
 float chord_pixels(Span span) { return distance(span.points[0], span.points[4]) / middle_pixel(span); }

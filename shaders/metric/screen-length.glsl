@@ -1,7 +1,7 @@
 // Hettinga et al. 2018: segments that are `tolerance` pixels long in the picture.
 
 float screen_length_rate(Span span) {
-    Camera camera = frame.cameras[0];
+    Camera camera = first_camera;
     vec4 a = camera.clip_from_world * vec4(span.points[0], 1);
     vec4 b = camera.clip_from_world * vec4(span.points[4], 1);
     // A projection means nothing near the eye's plane or behind it. Inside the frustum this limit is out of reach.

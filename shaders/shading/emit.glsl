@@ -32,8 +32,8 @@ void emit(vec3 position, vec3 normal, vec2 uv, vec3 motion, Attributes attribute
     mat4 clip_from_world = view.clip_from_world;
     vec4 eye = view.eye;
     if (MULTIVIEW) {
-        clip_from_world = frame.cameras[view_index].clip_from_world;
-        eye = frame.cameras[view_index].eye;
+        clip_from_world = frame_block.cameras[view_index].clip_from_world;
+        eye = frame_block.cameras[view_index].eye;
     }
     EMITTED_POSITION = clip_from_world * vec4(position, 1);
     vec3 towards_eye = eye.xyz - position * eye.w;

@@ -1,10 +1,10 @@
-// Starts a frame, with one thread for each item: finds its instance, and culls it. The instances are a list of jobs, each
-// of which is the items before it.
+// Starts a frame, with one thread for each item: finds its instance, culls it, and stores what it asks of the metric. The
+// instances are a list of jobs, each of which is the items before it.
 #include "common/compute.glsl"
-#include "tessellator/cull.glsl"
-#include "tessellator/item.glsl"
-#include "tessellator/state.glsl"
+#include "tessellator/demand.glsl"
 #include "tessellator/walls.glsl"
+
+layout(set = 0, binding = BINDING_DEMANDS, std430) writeonly buffer Demands { uvec4 demands[]; };
 
 // `cull_hidden.comp` has another.
 #ifndef HAS_DEPTH_PYRAMID
@@ -22,9 +22,12 @@ void main() {
         return;
     }
 
+    // A culled patch too has a say on the sides that it shares.
+    uint own = item - instance.first_item;
+    if (STORES_DEMANDS) demands[item] = is_wall(load_patch(own)) ? uvec4(0) : pack_demand(ask_whole_patch(load_patch(own)));
+
     // A face is visible if any of its patches is, and the first visible one counts it. So a visible patch goes on to
     // test the ones before it, which for a triangle or a quad are none.
-    uint own = item - instance.first_item;
     if (is_wall(load_patch(own))) {
         items[item] = index | (is_wall_culled(load_patch(own)) ? ITEM_CULLED : 0);
         return;

@@ -7,9 +7,9 @@
 #include "patch/warp.glsl"
 
 // How far inside a camera's frustum a point is.
-float clearance(uint camera, vec3 point) { return -largest(-(vec4(point, 1) * frame.cameras[camera].side_planes)); }
+float clearance(uint camera, vec3 point) { return -largest(-(vec4(point, 1) * camera_at(camera).side_planes)); }
 
-float depth_of(uint camera, vec3 point) { return dot(frame.cameras[camera].depth_plane, vec4(point, 1)); }
+float depth_of(uint camera, vec3 point) { return dot(camera_at(camera).depth_plane, vec4(point, 1)); }
 
 bool is_outside(uint camera, vec4 sphere) {
     return clearance(camera, sphere.xyz) < -sphere.w || depth_of(camera, sphere.xyz) < -sphere.w;
@@ -55,7 +55,7 @@ bool faces_away(uint camera, Patch record, Relief relief) {
     if (DISPLACED) bounds.radius += largest(abs(relief.offsets));
     bounds.spread += relief_tilt(record, relief);
     mat3x4 transform = current_transform();
-    vec4 eye = frame.cameras[camera].eye;
+    vec4 eye = camera_at(camera).eye;
     vec3 world_sight = transform_point(transform, bounds.centre) * eye.w - eye.xyz;
     vec3 sight = cofactors(transform) * world_sight * sign(instance.volume);
     float squashed = abs(instance.volume) / instance.stretch;

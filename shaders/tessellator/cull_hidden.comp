@@ -32,7 +32,7 @@ vec2 projected_range(vec4 row, vec4 w_row, vec4 sphere) {
 
 // Whether all of a sphere that the first camera could see is further away than the pyramid says.
 bool is_behind_pyramid(vec4 sphere) {
-    mat4 rows = transpose(frame.cameras[0].clip_from_world);
+    mat4 rows = transpose(first_camera.clip_from_world);
     // Next to the plane of the eye a sphere covers half of the view, and its range is not worth trusting.
     if (dot(rows[3], vec4(sphere.xyz, 1)) <= 1.01 * sphere.w * length(rows[3].xyz)) return false;
     vec2 x = projected_range(rows[0], rows[3], sphere);
@@ -40,7 +40,7 @@ bool is_behind_pyramid(vec4 sphere) {
     vec2 depths = projected_range(rows[2], rows[3], sphere);
     float margin = DEPTH_ROUNDING * largest(abs(depths));
     float nearest = reversed_depth ? depths.y + margin : depths.x - margin;
-    vec2 jitter = JITTER / frame.cameras[0].viewport;
+    vec2 jitter = JITTER / first_camera.viewport;
     vec2 low = clamp(vec2(x[0], y[0]) / 2 + 0.5 - jitter, 0, 1);
     vec2 high = clamp(vec2(x[1], y[1]) / 2 + 0.5 + jitter, 0, 1);
 

@@ -36,7 +36,7 @@ void count(uint index, Tile tile) {
         bool changed;
         float shortfall = limit_rates(tile, changed);
         if (shortfall > 1) report_capped(shortfall);
-        if (changed) tiles[state.tile_base + index] = pack_tile(tile);
+        if (changed) tiles[tile_base + index] = pack_tile(tile);
         made = tile_output(tile);
     }
     store_cell(LAYER_OUTPUT, index, counts_of(made), made.queue);
@@ -48,7 +48,7 @@ void count(uint index, Tile tile) {
     if (!overdraws && (index > 0 || frame.scene_budget == ABSENT)) return;
     // Nobody sees the triangles of a dry run that has to be repeated anyway.
     bool is_repeated = is_dry_run && (state.flags & OUTCOME_CHANGING) != 0;
-    if (!is_repeated) request_dispatch(DISPATCH_SCALES, state.tile_count);
+    if (!is_repeated) request_dispatch(DISPATCH_SCALES, tile_count);
 }
 
 bool is_scene_overdrawn() { return charged_to_scene(ACCOUNT_TRIANGLES) > frame.scene_budget; }
@@ -95,9 +95,9 @@ void apply_scale(uint index, Tile tile) {
     }
     Tile coarser = scaled(tile, fitting);
     Output made = tile_output(coarser);
-    uvec4 cell = load_cell(state.tile_base, index);
-    tiles[state.tile_base + index] = pack_tile(coarser);
-    pyramid[state.tile_base + index] = uvec4(counts_of(made), made.queue);
+    uvec4 cell = load_cell(tile_base, index);
+    tiles[tile_base + index] = pack_tile(coarser);
+    pyramid[tile_base + index] = uvec4(counts_of(made), made.queue);
     add_to_block(LAYER_OUTPUT, index, counts_of(made) - cell.xyz);
     add_to_queue(index, cell.w, -1);
     add_to_queue(index, made.queue, 1);
@@ -108,8 +108,8 @@ void apply_scale(uint index, Tile tile) {
 
 void main() {
     uint index = thread_index();
-    if (index >= state.tile_count) return;
-    Tile tile = load_tile(state.tile_base + index);
+    if (index >= tile_count) return;
+    Tile tile = load_tile(tile_base + index);
     select_item(tile.item);
     if (KERNEL_STEP == FIT_COUNT) {
         count(index, tile);

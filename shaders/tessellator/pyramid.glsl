@@ -11,6 +11,12 @@
 // The two halves of the base, like those of the tiles, and then the running sums of each layer.
 layout(set = 0, binding = BINDING_PYRAMID + AS_TEXELS) uniform utextureBuffer pyramid_texels;
 
+// As the step found them. Like `frame`, they are loaded before `main`.
+uint tile_count = state.tile_count;
+uint tile_base = state.tile_base;
+
+uint parent_base() { return frame.tile_capacity - tile_base; }
+
 uint block_count(uint cells) { return (cells + PYRAMID_BLOCK - 1) / PYRAMID_BLOCK; }
 uint block_sum_word(uint layer, uint block) { return 4 * (layer * frame.block_capacity + block); }
 uint running_sum_texel(uint layer, uint block) { return frame.first_running_sum + layer * frame.block_capacity + block; }
@@ -56,7 +62,7 @@ Found pyramid_find(uint layer, uint base, uint cells, uint counter, uint rank) {
 uint queue_place(uint queue, uint index) {
     uint place = state.queue_starts[queue] + sum_before_block(LAYER_QUEUES + queue / 4, index / PYRAMID_BLOCK)[queue % 4];
     for (uint cell = index - index % PYRAMID_BLOCK; cell < index; ++cell) {
-        place += uint(load_cell(state.tile_base, cell).w == queue);
+        place += uint(load_cell(tile_base, cell).w == queue);
     }
     return place;
 }
@@ -74,7 +80,7 @@ void add_to_block(uint layer, uint index, uvec3 counts) {
 }
 
 void store_cell(uint layer, uint index, uvec3 counts, uint tag) {
-    pyramid[state.tile_base + index] = uvec4(counts, tag);
+    pyramid[tile_base + index] = uvec4(counts, tag);
     add_to_block(layer, index, counts);
 }
 

@@ -5,7 +5,7 @@
 
 void main() {
     uint index = thread_index();
-    if (index >= state.tile_count) return;
-    uint queue = load_cell(state.tile_base, index).w;
-    if (queue != ABSENT) queued_tiles[queue_place(queue, index)] = state.tile_base + index;
+    if (index >= tile_count) return;
+    uint queue = load_cell(tile_base, index).w;
+    if (queue != ABSENT) queued_tiles[queue_place(queue, index)] = tile_base + index;
 }

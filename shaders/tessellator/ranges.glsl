@@ -16,10 +16,10 @@ layout(push_constant) uniform Arguments { uint draws_per_range; };
 // The first tile whose item is not below `item`.
 uint first_tile_of(uint item) {
     uint low = 0;
-    uint high = state.tile_count;
+    uint high = tile_count;
     while (low < high) {
         uint middle = (low + high) / 2;
-        bool before = load_tile(state.tile_base + middle).item < item;
+        bool before = load_tile(tile_base + middle).item < item;
         low = before ? middle + 1 : low;
         high = before ? high : middle;
     }
@@ -51,8 +51,8 @@ void main() {
     uint slice = listed.w & 0xffff;
     range.first_tile = first + count * slice / slices;
     range.end_tile = first + count * (slice + 1) / slices;
-    range.before = pyramid_before(LAYER_OUTPUT, state.tile_base, range.first_tile);
-    range.through = pyramid_before(LAYER_OUTPUT, state.tile_base, range.end_tile);
+    range.before = pyramid_before(LAYER_OUTPUT, tile_base, range.first_tile);
+    range.through = pyramid_before(LAYER_OUTPUT, tile_base, range.end_tile);
     draws[thread_index()] = range_draw(range, number);
 
     uint model_index = listed.z;

@@ -7,25 +7,13 @@
 #include "common/compute.glsl"
 #include "patch/vertex.glsl"
 #include "tessellator/budget.glsl"
+#include "tessellator/demand.glsl"
 #include "tessellator/rings/rings.glsl"
-#include "tessellator/span.glsl"
-#include "tessellator/tile.glsl"
 #include "tessellator/walls.glsl"
 
 // Of the patches on an edge that is not manifold, so many have a say. The edge is one curve for all of them, so only a
 // displacement on a later one can go unheard.
 const uint MOST_SHARERS = 8;
-// A tile is rated by its nearest point, so one that is large for its depth is split until it wants only so many
-// segments.
-const float NEAR_SPLIT_RATE = 4;
-// A split leaves sheared tiles beside it, which take more triangles. At 12 production cages lose 1% by it, and at 24
-// cages with large poles lose half.
-const float POLE_SPLIT_RATE = 16;
-// A tile that lies mostly out of view is split early too, and most of it is then culled. For one that only reaches out of
-// the view, that costs more than it saves.
-const float BORDER_SPLIT_RATE = 16;
-// In pixels across.
-const float LARGEST_SPLAT = 16;
 
 // How a finder wants a tile rated.
 struct Policy {
@@ -33,17 +21,19 @@ struct Policy {
     bool reports;     // the tile will be drawn if it does not split, so what limits it counts as capped
 };
 
-// A `split_rate` that no side reaches.
-const float NEVER_SPLIT = 1e9;
-
-// What a side wants, as the most that any of its patches does.
-struct SideDemand {
-    float rate;
-    float widest_rate; // if it ran in the direction that bends most
-    float early_rate;  // it splits if `widest_rate` is above this
-    bool seen;
-    bool dwarfs_eye;
-};
+// A box of the warped domain, and a point of it on the displaced surface.
+Region region_round(Patch record, vec2 low, vec2 high, vec2 centre, vec3 position, float share) {
+    Relief relief = NO_RELIEF;
+    if (DISPLACED) {
+        vec2 uv = surface_uv(record, to_fixed(record, centre), displacement_uv_set(record));
+        relief = patch_relief(record, uv_box(record, low, high, centre, uv));
+    }
+    float radius = radius_for(record, max(high - centre, centre - low));
+    vec4 sphere = vec4(position, (radius + relief.climb) * instance.stretch);
+    // A part that seemed nearer than its whole patch would split again and again, beside a side of the patch that does not.
+    if (!DISPLACED && radius > load_bounds(record.index).radius) sphere = patch_sphere(record, relief);
+    return Region(sphere, relief, pole_gap(record, low, high), share);
+}
 
 // The region of half a square tile on either side of a line in a patch.
 Region region_beside(Patch record, uvec2 middle, vec2 step, vec3 position) {
@@ -57,40 +47,24 @@ Region region_beside(Patch record, uvec2 middle, vec2 step, vec3 position) {
     return region_round(record, min(low, centre), max(high, centre), centre, position, share);
 }
 
-// Raises a demand to what one patch wants for the line from `start` to `end`.
-void ask_patch(inout SideDemand demand, Patch record, uvec2 start, uvec2 end, bool root, Span span) {
+// What one patch wants for the line from `start` to `end`.
+Demand ask_patch(Patch record, uvec2 start, uvec2 end, bool root, Span span) {
     uvec2 middle = (start + end) / 2;
     vec2 step = to_unit(end) - to_unit(start);
     Region region = root ? whole_region(record) : region_beside(record, middle, step, span.points[2]);
     Sight sight = sight_of(record, region.sphere);
     if (METRIC == METRIC_VIEW_CURVATURE) span.ring = ring_rank(record, to_unit(middle));
-    describe(span, record, step, root, region, sight.pixel);
-
-    float rate = metric_rate(span);
-    // Metrics that take samples look at the span alone, so what is out of view is coarsened here.
-    if (metric_takes_samples() && metric_follows_view() && !sight.seen) rate /= sqrt(UNSEEN_COARSENING);
-    demand.rate = max(demand.rate, rate);
-    if (!metric_takes_samples()) {
-        vec3 form = load_bounds(record.index).bend;
-        span.bend = max(span.bend, max(form.x, form.z) * span.extent * span.extent * instance.stretch);
-        rate = metric_rate(span);
-    }
-    demand.widest_rate = max(demand.widest_rate, rate);
-
-    // Splitting at a pole keeps its high rate to a small tile.
-    bool at_pole = metric_bounds_error() && region.pole_gap == 0 && !has(record, PATCH_MILD_POLES);
-    if (at_pole) demand.early_rate = min(demand.early_rate, POLE_SPLIT_RATE);
-    // A finder of small tiles splits all that straddle, or their unseen sides would ask for far less than their insides.
-    bool at_border = frame.split_rate < BORDER_SPLIT_RATE ? sight.straddles : sight.mostly_unseen;
-    if (metric_follows_view() && at_border) demand.early_rate = min(demand.early_rate, BORDER_SPLIT_RATE);
-    if (metric_follows_view() && sight.closeness > 0.5) {
-        demand.early_rate = NEAR_SPLIT_RATE;
-        demand.dwarfs_eye = demand.dwarfs_eye || dwarfs_eye(load_bounds(record.index), region.sphere, region.relief.climb);
-    }
-    demand.seen = demand.seen || sight.seen;
+    describe(span, record, step, region, sight.pixel);
+    return demand_in(record, region, sight, rates_for(span, record, sight));
 }
 
-SideDemand ask_sharers(Patch record, Tile tile, uint side, bool root, Span span) {
+bool comes_before(vec3 a, vec3 b) { return a.x != b.x ? a.x < b.x : a.y != b.y ? a.y < b.y : a.z < b.z; }
+
+Demand ask_sharers(Patch record, Tile tile, uint side, bool root, Span span) {
+    if (metric_takes_samples() && comes_before(span.points[4], span.points[0])) {
+        span.points = vec3[](span.points[4], span.points[3], span.points[2], span.points[1], span.points[0]);
+        span.normals = vec3[](span.normals[4], span.normals[3], span.normals[2], span.normals[1], span.normals[0]);
+    }
     uvec2 start = corner_point(tile.corners[side]);
     uvec2 end = corner_point(tile.corners[next_corner(tile, side)]);
 
@@ -102,7 +76,7 @@ SideDemand ask_sharers(Patch record, Tile tile, uint side, bool root, Span span)
     uvec2 difference = max(start, end) - min(start, end);
     uint half_length = max(difference.x, difference.y) / 2;
 
-    SideDemand demand = SideDemand(0, 0, NEVER_SPLIT, false, false);
+    Demand demand = NO_DEMAND;
     uint member = owner;
     for (uint asked = 0; asked < MOST_SHARERS && (asked == 0 || member != owner); ++asked) {
         Patch sharer = load_patch(member / 4);
@@ -110,7 +84,7 @@ SideDemand ask_sharers(Patch record, Tile tile, uint side, bool root, Span span)
             start = side_point(sharer, member % 4, along_edge(sharer, member % 4, centre - half_length));
             end = side_point(sharer, member % 4, along_edge(sharer, member % 4, centre + half_length));
         }
-        ask_patch(demand, sharer, start, end, root, span);
+        demand = greater_demand(demand, ask_patch(sharer, start, end, root, span));
         if (on_edge) member = next_side(member);
         // Beyond a jump the border lies elsewhere.
         if (may_jump() && !metric_takes_samples()) span.points[2] = span.points[1];
@@ -118,14 +92,19 @@ SideDemand ask_sharers(Patch record, Tile tile, uint side, bool root, Span span)
     return demand;
 }
 
-bool comes_before(vec3 a, vec3 b) { return a.x != b.x ? a.x < b.x : a.y != b.y ? a.y < b.y : a.z < b.z; }
-
-void rate_side(inout Tile tile, Patch record, uint side, bool root, Policy policy, Span span) {
-    if (metric_takes_samples() && comes_before(span.points[4], span.points[0])) {
-        span.points = vec3[](span.points[4], span.points[3], span.points[2], span.points[1], span.points[0]);
-        span.normals = vec3[](span.normals[4], span.normals[3], span.normals[2], span.normals[1], span.normals[0]);
+// The same for a side of a whole patch, from what the pass `cull` has stored.
+Demand load_sharers(Patch record, uint side) {
+    uint first = first_side(record, side);
+    Demand demand = NO_DEMAND;
+    uint member = first;
+    for (uint asked = 0; asked < MOST_SHARERS && (asked == 0 || member != first); ++asked) {
+        demand = greater_demand(demand, demand_on_side(load_demand(member / 4), member % 4));
+        member = next_side(member);
     }
-    SideDemand demand = ask_sharers(record, tile, side, root, span);
+    return demand;
+}
+
+void rate_side(inout Tile tile, Patch record, uint side, Policy policy, Demand demand) {
     float most = frame.max_rate * extent_of(record, side_step(tile, side));
     // A rate is stored as a half, and is compared as one, so that it means the same after loading.
     vec2 rates = unpackHalf2x16(packHalf2x16(clamp(min(vec2(demand.rate, demand.widest_rate), most), LEAST_RATE, LARGEST_RATE)));
@@ -164,7 +143,7 @@ struct Inside {
     vec4 rates; // along each side
     bool seen;
     bool past_limit; // see `Sight`
-    float radius;
+    float splat_radius;
     float smooth_rate; // without the height map
     float bend;
     float pixel;
@@ -173,13 +152,14 @@ struct Inside {
 const Inside NO_INSIDE = Inside(vec4(0), false, false, 0, 0, 0, 0);
 
 // `beside` is the smallest pixel round the tile's sides. Those regions cover the tile too, so the better bound counts.
-Inside ask_inside(Tile tile, Patch record, bool root, Region region, float beside) {
+Inside ask_inside(Tile tile, Patch record, Region region, float beside) {
     Sight sight = sight_of(record, region.sphere);
-    Inside inside = Inside(vec4(0), sight.seen, sight.past_limit, region.sphere.w, 0, 0, max(sight.pixel, beside));
+    float pixel = max(sight.pixel, beside);
+    Inside inside = Inside(vec4(0), sight.seen, sight.past_limit, splat_radius(region.sphere, pixel), 0, 0, pixel);
     if (metric_takes_samples()) return inside;
     for (uint side = 0; side < corner_count(tile); ++side) {
         Span span;
-        describe(span, record, side_step(tile, side), root, region, sight.pixel);
+        describe(span, record, side_step(tile, side), region, sight.pixel);
         span.pixel = inside.pixel;
         inside.rates[side] = metric_rate(span);
         span.texels = 0;
@@ -212,10 +192,9 @@ void rate_inside(inout Tile tile, Patch record, Policy policy, Inside inside) {
     tile.inside = is_triangle(tile) ? vec2(largest(rates.xyz)) : max(rates.xy, rates.zw);
 
     bool is_leaf = largest(tile.sides) <= 1 && largest(-tile.sides) <= 0;
-    if (frame.splats != 0 && is_leaf && !on_wall && 2 * inside.radius < LARGEST_SPLAT * inside.pixel) {
-        // A splat has no rates, so their place holds its radius, in 1/1024 of the model's.
+    if (frame.splats != 0 && is_leaf && !on_wall && inside.splat_radius > 0) {
         tile.flags |= TILE_SPLAT;
-        tile.inside = vec2(max(inside.radius / model.radius * 1024, LEAST_RATE), 0);
+        tile.inside = vec2(inside.splat_radius, 0);
     }
 }
 
@@ -310,8 +289,8 @@ float pixel_beside(Tile tile, Patch record, uint side, vec3 position, Region reg
     return sight_of(record, vec4(position, radius)).pixel;
 }
 
-// Sets the rates inside a tile of the selected item, and those of its sides that have none. A `root` is a whole patch:
-// its bounds say all that the default metric needs, so nothing is evaluated.
+// Sets the rates inside a tile of the selected item, and those of its sides that have none. A `root` is a whole patch, and
+// comes here only for a metric that takes samples.
 Inside rate_tile(inout Tile tile, Patch record, bool root, Policy policy) {
     if (has(tile, TILE_CULLED)) return NO_INSIDE;
     if (!root) find_middles(tile, record);
@@ -329,7 +308,7 @@ Inside rate_tile(inout Tile tile, Patch record, bool root, Policy policy) {
         if (has_jump(record)) beside = min(beside, pixel_beside(tile, record, side, middle_beyond(record, side), region));
     }
     // The inside comes first, so that its region and those of the sides are never in the registers together.
-    Inside inside = ask_inside(tile, record, root, region, beside);
+    Inside inside = ask_inside(tile, record, region, beside);
     for (uint side = 0; side < corner_count(tile); ++side) {
         if (on_wall && !runs_along_edge(tile, record, side)) tile.sides[side] = LEAST_RATE;
         if (tile.sides[side] != 0) continue;
@@ -337,12 +316,33 @@ Inside rate_tile(inout Tile tile, Patch record, bool root, Policy policy) {
         if (!root) span.points[2] = middle_of(side);
         if (!root) span.points[1] = middle_beyond(record, side);
         if (metric_takes_samples()) take_samples(span, tile, record, side);
-        rate_side(tile, record, side, root, policy, span);
+        rate_side(tile, record, side, policy, ask_sharers(record, tile, side, root, span));
     }
     rate_inside(tile, record, policy, inside);
     // A finder must not make a wall coarser than its borders.
     if (on_wall) inside.smooth_rate = LARGEST_RATE;
     return inside;
+}
+
+// Sets all rates of a tile that is a whole patch.
+void rate_whole_patch(inout Tile tile, Patch record, Policy policy) {
+    if (metric_takes_samples()) {
+        rate_tile(tile, record, true, policy);
+        return;
+    }
+    if (has(tile, TILE_CULLED)) return;
+    PatchDemand own = load_demand(record.index);
+    Inside inside = Inside(vec4(0), own.common_part.seen, own.past_limit, own.splat_radius, 0, 0, 0);
+    float margin = is_triangle(record) && METRIC != METRIC_UNIFORM ? frame.triangle_margins[0] : 1;
+    for (uint side = 0; side < corner_count(tile); ++side) {
+        inside.rates[side] = margin * demand_on_side(own, side).rate;
+        if (may_jump() && is_wall(record) && !runs_along_edge(tile, record, side)) {
+            tile.sides[side] = LEAST_RATE;
+        } else {
+            rate_side(tile, record, side, policy, load_sharers(record, side));
+        }
+    }
+    rate_inside(tile, record, policy, inside);
 }
 
 #endif

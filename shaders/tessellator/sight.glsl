@@ -38,12 +38,12 @@ Sight sight_of(Bounds bounds, vec4 sphere) {
     float least_depth = is_plane ? 0 : 2 * bounds.radius * instance.stretch * least_depth_share();
     Sight sight = Sight(1e38, false, false, false, 0, false);
     for (uint camera = 0; camera < camera_count(); ++camera) {
-        vec4 eye = frame.cameras[camera].eye;
-        float unit = frame.cameras[camera].pixel;
+        vec4 eye = camera_at(camera).eye;
+        float unit = camera_at(camera).pixel;
         float depth = depth_of(camera, sphere.xyz);
         float range = distance(sphere.xyz, eye.xyz);
         // Of the points in view, none is nearer than this either.
-        float beside = (range - sphere.w) * frame.cameras[camera].corner_cosine;
+        float beside = (range - sphere.w) * camera_at(camera).corner_cosine;
         float nearest = eye.w == 0 ? 1 : max(depth - sphere.w, beside);
         float least_pixel = max(rounded_pixel, eye.w * unit * least_depth);
         float pixel = max(unit * nearest, least_pixel);
@@ -71,7 +71,7 @@ bool dwarfs_eye(Bounds bounds, vec4 sphere, float climb) {
     float thickness = sphere.w * min(bounds.spread - LEAST_SPREAD, 1) + climb * instance.stretch;
     bool dwarfs = false;
     for (uint camera = 0; camera < camera_count(); ++camera) {
-        vec4 eye = frame.cameras[camera].eye;
+        vec4 eye = camera_at(camera).eye;
         float gap = max(abs(dot(eye.xyz - sphere.xyz, axis)) - thickness, distance(eye.xyz, sphere.xyz) - sphere.w);
         dwarfs = dwarfs || eye.w != 0 && sphere.w > LARGEST_CLIPPED_RATIO * gap;
     }

@@ -2,7 +2,6 @@
 #ifndef SPAN_GLSL
 #define SPAN_GLSL
 #include "metric/selected.glsl"
-#include "patch/sample.glsl"
 #include "patch/shares.glsl"
 #include "patch/warp.glsl"
 #include "tessellator/sight.glsl"
@@ -29,20 +28,6 @@ float pole_gap(Patch record, vec2 low, vec2 high) {
     vec4 gaps = max(vec4(low.x, from_far.xx, low.x), vec4(low.yy, from_far.yy));
     if (is_triangle(record)) gaps.z = gaps.w;
     return -largest(-mix(vec4(1), gaps, four_flags(record.flags, PATCH_POLE)));
-}
-
-// A box of the warped domain, and a point of it on the displaced surface.
-Region region_round(Patch record, vec2 low, vec2 high, vec2 centre, vec3 position, float share) {
-    Relief relief = NO_RELIEF;
-    if (DISPLACED) {
-        vec2 uv = surface_uv(record, to_fixed(record, centre), displacement_uv_set(record));
-        relief = patch_relief(record, uv_box(record, low, high, centre, uv));
-    }
-    float radius = radius_for(record, max(high - centre, centre - low));
-    vec4 sphere = vec4(position, (radius + relief.climb) * instance.stretch);
-    // A part that seemed nearer than its whole patch would split again and again, beside a side of the patch that does not.
-    if (!DISPLACED && radius > load_bounds(record.index).radius) sphere = patch_sphere(record, relief);
-    return Region(sphere, relief, pole_gap(record, low, high), share);
 }
 
 Region whole_region(Patch record) {
@@ -120,16 +105,11 @@ float bend_factor(Patch record, Region region, vec2 step, float error) {
     return max(largest(min(factors, room * room)), share);
 }
 
-// The bend along a side of a whole quad, once its two rates are rounded together.
-float bend_of_whole_side(Patch record, Region region, vec2 step, float error) {
-    vec2 factors = vec2(bend_factor(record, region, vec2(1, 0), error), bend_factor(record, region, vec2(0, 1), error));
-    vec2 rates = sqrt(load_bounds(record.index).bend.xz * instance.stretch * factors / error);
-    rates = round_together(load_shares(record.index), rates);
-    return dot(rates * rates, abs(step)) * error;
-}
+// How far the triangles may be from the surface, where pixels have this size.
+float allowed_error(float pixel) { return instance.tolerance * (METRIC == METRIC_CHORD ? 1 : pixel); }
 
-// Fills in all of a span but its samples. `step` leads from end to end before warping. A `root` is a whole patch.
-void describe(inout Span span, Patch record, vec2 step, bool root, Region region, float pixel) {
+// Fills in all of a span but its samples. `step` leads from end to end before warping.
+void describe(inout Span span, Patch record, vec2 step, Region region, float pixel) {
     Bounds bounds = load_bounds(record.index);
     span.tolerance = instance.tolerance;
     span.least_depth = model.radius * instance.stretch / 4096;
@@ -139,12 +119,7 @@ void describe(inout Span span, Patch record, vec2 step, bool root, Region region
     span.turn = measure(bounds.turn, step);
     span.relief = region.relief;
 
-    float error = span.tolerance * (METRIC == METRIC_CHORD ? 1 : pixel);
-    span.bend = measure(bounds.bend, step) * instance.stretch * bend_factor(record, region, step, error);
-    // Fractional spacing is there to change smoothly.
-    if (root && !DISPLACED && SPACING == SPACING_EQUAL && !is_triangle(record)) {
-        span.bend = bend_of_whole_side(record, region, step, error);
-    }
+    span.bend = measure(bounds.bend, step) * instance.stretch * bend_factor(record, region, step, allowed_error(pixel));
     if (!DISPLACED) return;
     span.texels = texels_along(record, region.relief, step) * (load_warp(record.index) != uvec4(0) ? WARPED_STRETCH : 1);
     span.bend += bend_of_slopes(record, region.relief, step) * instance.stretch;

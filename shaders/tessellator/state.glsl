@@ -60,8 +60,6 @@ void start_generation(uint count) {
     state.tile_base = frame.tile_capacity - state.tile_base;
     set_tile_count(count);
 }
-
-uint parent_base() { return frame.tile_capacity - state.tile_base; }
 #endif
 
 #endif

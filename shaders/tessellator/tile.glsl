@@ -34,6 +34,8 @@ layout(set = 0, binding = BINDING_TILES + AS_TEXELS) uniform utextureBuffer tile
 // Rates are stored as halves, which reach 65,504.
 const float LEAST_RATE = 1e-3;
 const float LARGEST_RATE = 6e4;
+// A splat has no rates, so the place of its inside holds its radius, in this share of its instance's.
+const float SPLAT_UNIT = 1.0 / 1024;
 
 PackedTile pack_tile(Tile tile) {
     uvec3 rates = uvec3(packHalf2x16(tile.sides.xy), packHalf2x16(tile.sides.zw), packHalf2x16(tile.inside));

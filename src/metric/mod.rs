@@ -59,6 +59,11 @@ impl Metric {
         matches!(self, Self::PixelError | Self::Chord)
     }
 
+    /// Whether it looks at points of the surface, and not at the patches' bounds alone.
+    pub(crate) fn takes_samples(self) -> bool {
+        !self.bounds_the_error() && self != Self::Uniform
+    }
+
     /// The tolerance that is met with `shortfall` times fewer segments than `tolerance` asks for. The distance of a chord
     /// from a curve grows with the square of its length, and what the other metrics measure grows in step with it.
     pub(crate) fn tolerance_reached(self, tolerance: f32, shortfall: f32) -> f32 {

@@ -13,7 +13,7 @@ use crate::scene::{ColorMaps, Store, StoredMaps, Transfers};
 use crate::vk::{Buffer, Descriptor, DescriptorPool, Gpu, Image};
 
 /// The bindings that hold a buffer for storage, and hold it again as texels `AS_TEXELS` further on.
-const BOTH_WAYS: std::ops::RangeInclusive<u32> = BINDING_POINTS..=BINDING_PYRAMID;
+const BOTH_WAYS: std::ops::RangeInclusive<u32> = BINDING_POINTS..=BINDING_DEMANDS;
 
 fn kind_of(binding: u32) -> Kind {
     match binding {
@@ -40,6 +40,7 @@ fn stages_of(binding: u32) -> Stages {
         BINDING_COLORS | BINDING_NORMAL_MAPS => Stages::FRAGMENT,
         BINDING_POSITIONS..=BINDING_INDICES => Stages::COMPUTE | Stages::GEOMETRY,
         BINDING_POINTS..=BINDING_BOUNDS | BINDING_FINDER..=BINDING_OUTCOMES => Stages::COMPUTE,
+        _ if binding == BINDING_DEMANDS || binding == BINDING_DEMANDS + AS_TEXELS => Stages::COMPUTE,
         _ => ALL_BUT_FRAGMENT,
     }
 }

@@ -319,7 +319,7 @@ impl Capacity {
             BufferSpec::new(BINDING_FRAME, "frame", size_of::<FrameBlock>() as u64),
             BufferSpec::new(BINDING_INPUTS, "instances", self.input_bytes(recipe)).also(Usage::STORAGE_BUFFER),
             BufferSpec::new(BINDING_ITEMS, "items", 4 * self.items),
-            BufferSpec::new(BINDING_RINGS, "rings", 16 * self.items),
+            BufferSpec::new(BINDING_DEMANDS, "demands", TEXEL_BYTES * self.items),
             BufferSpec::new(BINDING_TILES, "tiles", TILE_BYTES * cells),
             BufferSpec::new(BINDING_PYRAMID, "pyramid", TEXEL_BYTES * (cells + Self::layers(recipe) * self.blocks())),
             BufferSpec::new(BINDING_DRAWS, "draws", DRAW_BYTES * draws).also(Usage::INDIRECT_BUFFER),

@@ -115,8 +115,14 @@ impl Job {
             bounds_steps: recipe.bounds_steps,
             attributes: recipe.attributes,
             smooth_channels: recipe.smooth_channels,
+            stores_demands: self.stores_demands().into(),
             ..Constants::default()
         }
+    }
+
+    /// A finder that keeps its tiles never rates a whole patch.
+    fn stores_demands(&self) -> bool {
+        !self.recipe.method().finder.keeps_tiles() && !self.settings.metric.takes_samples()
     }
 
     fn tile_threads(&self) -> u32 {

@@ -47,6 +47,7 @@ pub(crate) struct Constants {
     pub multiview: vk::Bool32,
     pub camera_space: vk::Bool32,
     pub kernel_step: u32,
+    pub stores_demands: vk::Bool32,
 }
 
 impl Constants {

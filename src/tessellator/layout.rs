@@ -18,11 +18,10 @@ pub(crate) struct CameraBlock {
     pub corner_cosine: f32,
 }
 
-/// `Frame` in `shaders/common/frame.glsl`.
+/// `FrameBlock` in `shaders/common/frame.glsl`: the fields of its `Frame`, and then its cameras.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct FrameBlock {
-    pub cameras: [CameraBlock; MOST_CAMERAS as usize],
     pub base_color: Vec4,
     pub triangle_margins: [f32; 2],
     pub max_rate: f32,
@@ -46,6 +45,7 @@ pub(crate) struct FrameBlock {
     pub first_account_word: u32,
     pub first_outcome: u32,
     pub padding: [u32; 2],
+    pub cameras: [CameraBlock; MOST_CAMERAS as usize],
 }
 
 /// What `select_model` in `shaders/common/model.glsl` reads.

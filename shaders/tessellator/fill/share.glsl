@@ -35,12 +35,11 @@ bool has_share() {
 }
 
 Share find_share() {
-    uint base = state.tile_base;
-    Found found = pyramid_find(LAYER_OUTPUT, base, state.tile_count, COUNTER, thread_index() / UNIT_THREADS);
+    Found found = pyramid_find(LAYER_OUTPUT, tile_base, tile_count, COUNTER, thread_index() / UNIT_THREADS);
     int first = int(thread_index() - UNIT_THREADS * found.before[COUNTER]);
-    ivec3 counts = ivec3(load_cell(base, found.index));
+    ivec3 counts = ivec3(load_cell(tile_base, found.index));
     int stride = int(UNIT_THREADS) * counts[COUNTER];
-    return Share(base + found.index, found.before.x, found.before.y, first, stride, counts.x, counts.y);
+    return Share(tile_base + found.index, found.before.x, found.before.y, first, stride, counts.x, counts.y);
 }
 
 #endif

@@ -12,7 +12,7 @@ void main() {
     if (item >= frame.item_count) return;
     Patch record = select_item(item);
     Tile tile = is_item_culled(item) ? culled_tile(item) : whole_patch(item, record);
-    rate_tile(tile, record, true, Policy(rounds > 0 ? frame.split_rate : NEVER_SPLIT, true));
+    rate_whole_patch(tile, record, Policy(rounds > 0 ? frame.split_rate : NEVER_SPLIT, true));
     tiles[item] = pack_tile(tile);
     if (rounds > 0) count_pieces(item, tile, 0);
 }

@@ -6,7 +6,7 @@
 #include "patch/patch.glsl"
 #include "tessellator/budget.glsl"
 
-layout(set = 0, binding = BINDING_RINGS, std430) buffer Rings { float ring_values[]; };
+layout(set = 0, binding = BINDING_DEMANDS, std430) buffer Rings { float ring_values[]; };
 
 // A model's tally has the count of its values, their sum, and the sum of their squares. The sums are in fixed point and
 // take two words each, so that they do not depend on the order of the threads.

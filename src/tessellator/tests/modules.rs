@@ -136,9 +136,10 @@ fn the_rust_mirrors_have_the_offsets_of_the_shaders() {
     let modules = &modules().filter(is_flat).collect::<Vec<_>>();
     mirrors!(modules, "Camera", CameraBlock: clip_from_world side_planes eye depth_plane viewport pixel corner_cosine);
     mirrors!(modules, "Frame", FrameBlock:
-        cameras base_color triangle_margins max_rate split_rate camera_count cull splats item_count instance_count
+        base_color triangle_margins max_rate split_rate camera_count cull splats item_count instance_count
         range_count scene_budget first_instance_job first_instance first_model first_account first_range tile_capacity
         block_capacity first_running_sum first_tally_word first_account_word first_outcome);
+    mirrors!(modules, "FrameBlock", FrameBlock: frame[base_color] cameras);
     mirrors!(modules, "View", ViewBlock: clip_from_world eye right up pixels_per_unit draw);
 
     #[repr(C)]

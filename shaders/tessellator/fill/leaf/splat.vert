@@ -14,6 +14,6 @@ void main() {
     Vertex vertex = make_vertex(select_item(tile.item), tile_centre(tile), DRAWN_VERTEX);
     emit(vertex.position, vertex.normal, vertex.uv, vertex.motion, vertex.attributes);
     if (IDENTIFIED) emit_identity(identify(place));
-    float radius = tile.inside.x * model.radius / 1024;
+    float radius = tile.inside.x * SPLAT_UNIT * model.radius * instance.stretch;
     gl_PointSize = clamp(2 * radius * view.pixels_per_unit / gl_Position.w, 1, LARGEST_POINT);
 }

@@ -54,20 +54,20 @@ uvec4 descend(Tile tile, Patch record, uint limit, uint first_place) {
 
 void main() {
     uint seed = thread_index();
-    if (seed >= (writing ? state.parent_count : state.tile_count)) return;
-    Tile tile = load_tile((writing ? parent_base() : state.tile_base) + seed);
+    if (seed >= (writing ? state.parent_count : tile_count)) return;
+    Tile tile = load_tile((writing ? parent_base() : tile_base) + seed);
     Patch record = select_item(tile.item);
     tile.sides = mix(tile.sides, -tile.sides, greaterThan(tile.sides, vec4(1)));
 
     // Where another round of splits did not fit, no level below will.
     uint limit = (state.flags & OUTCOME_TILES_FULL) == 0 ? DEEPEST_DESCENT : 0;
-    uint first_place = state.tile_base + seed;
+    uint first_place = tile_base + seed;
     uint places = 1;
     if (writing) {
         limit = affordable_depth();
         if (limit < DEEPEST_DESCENT) report(OUTCOME_TILES_FULL);
         if (state.depth_limit > 0) {
-            first_place = state.tile_base + pyramid_before(LAYER_OUTPUT, parent_base(), seed)[state.depth_limit - 1];
+            first_place = tile_base + pyramid_before(LAYER_OUTPUT, parent_base(), seed)[state.depth_limit - 1];
             places = load_cell(parent_base(), seed)[state.depth_limit - 1];
         }
     }

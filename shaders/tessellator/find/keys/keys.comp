@@ -107,7 +107,7 @@ void write_successors(uint index) {
 
 void main() {
     uint index = thread_index();
-    if (index >= state.tile_count) return;
+    if (index >= tile_count) return;
     if (KERNEL_STEP == KEYS_COUNT_CARRIED) {
         count_carried(index);
     } else if (KERNEL_STEP == KEYS_CARRY) {

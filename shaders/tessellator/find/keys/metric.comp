@@ -4,12 +4,13 @@
 #include "tessellator/find/keys/key.glsl"
 #include "tessellator/find/keys/measure.glsl"
 #include "tessellator/find/keys/votes.glsl"
+#include "tessellator/pyramid.glsl"
 #include "tessellator/rate.glsl"
 
 // The first of two siblings, if the key is one of them and both are keys. Otherwise ABSENT.
 uint first_sibling(uint index, Key key) {
     uint other = key.path % 2 == 0 ? index + 1 : index - 1;
-    if (key.path == 1 || other >= state.tile_count) return ABSENT;
+    if (key.path == 1 || other >= tile_count) return ABSENT;
     Key sibling = keys[key_place(other)];
     return root_of(sibling) == root_of(key) && sibling.path == (key.path ^ 1) ? min(index, other) : ABSENT;
 }
@@ -30,7 +31,7 @@ void rate_on_relief(inout Tile tile, inout Patch record, Policy policy, inout ui
         tile.flags |= TILE_CULLED;
         return;
     }
-    Inside inside = ask_inside(tile, record, false, region, 0);
+    Inside inside = ask_inside(tile, record, region, 0);
 
     float grid = frame.split_rate;
     float texels = 0;
@@ -47,7 +48,7 @@ void rate_on_relief(inout Tile tile, inout Patch record, Policy policy, inout ui
     float rate = largest(inside.rates);
     bool in_doubt = rate > grid && inside.smooth_rate <= grid && grid <= LARGEST_MEASURED_GRID;
     if (in_doubt && can_measure(region.relief, texels / grid, rate / grid)) {
-        float allowed = instance.tolerance * (METRIC == METRIC_CHORD ? 1 : inside.pixel) - inside.bend / (grid * grid);
+        float allowed = allowed_error(inside.pixel) - inside.bend / (grid * grid);
         if (is_within(tile, record, int(grid), size, allowed / instance.stretch, measure)) inside.rates = min(inside.rates, grid);
     }
     tile.sides = inside.rates;
@@ -55,7 +56,7 @@ void rate_on_relief(inout Tile tile, inout Patch record, Policy policy, inout ui
 }
 
 void main() {
-    uint count = state.tile_count;
+    uint count = tile_count;
     bool is_parent = thread_index() >= count;
     // Siblings stand side by side, so exactly one of them has an odd index.
     uint index = is_parent ? 2 * (thread_index() - count) + 1 : thread_index();

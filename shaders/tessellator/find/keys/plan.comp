@@ -36,6 +36,8 @@ void plan_coarsening() {
 
 void main() {
     if (decision == KEYS_PLAN_RATING) {
+        // The other threads load the count of tiles as they start.
+        barrier();
         if (is_planner()) plan_rating();
         return;
     }

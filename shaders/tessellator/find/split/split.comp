@@ -11,7 +11,7 @@ layout(push_constant) uniform Arguments {
 
 void main() {
     uint index = thread_index();
-    if (index >= state.tile_count) return;
+    if (index >= tile_count) return;
     Found parent = pyramid_find(LAYER_FINDER, parent_base(), state.parent_count, 0, index);
     uint piece = index - parent.before.x;
     Tile tile = load_tile(parent_base() + parent.index);
@@ -29,6 +29,6 @@ void main() {
 
     bool is_last = this_round + 1 == rounds;
     if (needs_rating(tile)) rate_tile(tile, record, false, Policy(is_last ? NEVER_SPLIT : frame.split_rate, true));
-    tiles[state.tile_base + index] = pack_tile(tile);
+    tiles[tile_base + index] = pack_tile(tile);
     if (!is_last) count_pieces(index, tile, this_round + 1);
 }
