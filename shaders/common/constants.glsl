@@ -9,7 +9,7 @@ const uint GROUPS_PER_ROW = 32768;
 const uint ABSENT = 0xffffffff;
 
 // The base cells under one cell of the pyramid's upper level.
-const uint PYRAMID_BLOCK = 32;
+const uint PYRAMID_BLOCK = 16;
 // The upper level has a layer for the finder's counts, one for the filler's, and one for every four render queues.
 const uint LAYER_FINDER = 0;
 const uint LAYER_OUTPUT = 1;

@@ -51,10 +51,8 @@ vec3 transform_point(mat3x4 rows, vec3 position) {
 // The rows of the cofactor matrix, which is the inverse transpose times the determinant. The transform is divided by its
 // stretch first, so that no scale overflows.
 mat3 cofactors(mat3x4 rows) {
-    vec3 x = rows[0].xyz / instance.stretch;
-    vec3 y = rows[1].xyz / instance.stretch;
-    vec3 z = rows[2].xyz / instance.stretch;
-    return mat3(cross(y, z), cross(z, x), cross(x, y));
+    mat3 unit = mat3(rows) * (1 / instance.stretch);
+    return mat3(cross(unit[1], unit[2]), cross(unit[2], unit[0]), cross(unit[0], unit[1]));
 }
 
 vec3 transform_normal(mat3x4 rows, vec3 normal) {

@@ -12,16 +12,15 @@ void write_triangles(Share share, Tile tile, Patch record) {
     Shear shear = shear_of(tile, grid, record);
     Order order = make_order(tile, grid);
 
+    ivec4 sizes = strip_sizes(tile, grid);
+    int before = total_of(sizes);
     int triangle = share.first;
-    int before = 0;
-    for (int side = 0; side < 4; ++side) {
-        Strip strip = grid_strip(tile, grid, shear, side);
-        for (; triangle < before + triangle_count(strip); triangle += share.stride) {
-            ivec3 vertices = strip_vertices(grid, strip, strip_triangle(strip, triangle - before));
-            int place = order.by_columns ? strip_place(order, side, triangle - before) : triangle;
-            store_triangle(share.first_triangle + place, share.first_vertex + vertices);
-        }
-        before += triangle_count(strip);
+    for (; triangle < before; triangle += share.stride) {
+        ivec2 found = find_strip(sizes, triangle);
+        Strip strip = grid_strip(tile, grid, shear, found.x);
+        ivec3 vertices = strip_vertices(grid, strip, strip_triangle(strip, found.y));
+        int place = order.by_columns ? strip_place(order, found.x, found.y) : triangle;
+        store_triangle(share.first_triangle + place, share.first_vertex + vertices);
     }
     for (; triangle < share.triangle_count; triangle += share.stride) {
         ivec3 vertices = cell_triangle(tile, grid, shear, triangle - before);

@@ -155,6 +155,27 @@ Strip grid_strip(Tile tile, Grid grid, Shear shear, int strip) {
     return is_triangle(tile) ? hollow_triangle_strip(grid, shear, strip) : hollow_quad_strip(grid, shear, strip);
 }
 
+// The triangles of each of the four strips.
+ivec4 strip_sizes(Tile tile, Grid grid) {
+    ivec4 sides = grid.sides;
+    bool triangle = is_triangle(tile);
+    if (grid.inner > 0) return sides + (triangle ? ivec4(ivec3(grid.inside.x - 3), 0) : grid.inside.xyxy - 2);
+    // The strip between the others has what they leave.
+    ivec4 sizes = triangle ? ivec4(1, 0, sides.x > 1 ? sides.x + 1 : 0, 0) : ivec4(sides.w, 0, sides.y, 0);
+    if (!triangle) sizes *= ivec4(greaterThan(sizes, ivec4(1)));
+    sizes.y = triangle_count(grid) - sizes.x - sizes.z;
+    return sizes;
+}
+
+int total_of(ivec4 sizes) { return sizes.x + sizes.y + sizes.z + sizes.w; }
+
+// For a triangle that is counted through all strips: its strip, and its number there.
+ivec2 find_strip(ivec4 sizes, int triangle) {
+    ivec3 ends = ivec3(sizes.x, sizes.x + sizes.y, sizes.x + sizes.y + sizes.z);
+    ivec3 is_past = ivec3(greaterThanEqual(ivec3(triangle), ends));
+    return ivec2(total_of(ivec4(is_past, 0)), triangle - total_of(ivec4(is_past * sizes.xyz, 0)));
+}
+
 int triangle_count(Strip strip) { return strip.segments + strip.inner.segments; }
 
 // How many of a strip's first triangles stand on the border: Bresenham's line, so that neither chain runs ahead.
