@@ -29,6 +29,8 @@ const uint MOST_SPLIT_ROUNDS = 6;
 const uint DEEPEST_DESCENT = 3;
 // The scales that the budget can choose from. The first is 1 and the last is 0.
 const uint SCALE_COUNT = 32;
+// The most steps by which one frame can coarsen keys that have no room to split.
+const uint COARSENING_BINS = 32;
 // Two shapes times the levels 0 to 6.
 const uint PATTERN_COUNT = 14;
 // Steps of 1, 2, 4, ... texels for which a relief cell knows its error; the finest cell is 2^2 texels wide.

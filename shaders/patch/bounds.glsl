@@ -14,6 +14,9 @@ struct Bounds {
     vec3 turn;
     vec2 speed; // the most that the surface moves for a unit of u and of v, before warping
     float crowding; // the most of the domain that a unit of length crosses; only with a displacement
+    // At a distance t from the rim of a large face, second derivatives may be (1 + steepness t)^-4 of their peak. 0 if the
+    // surface has no such peaks.
+    float steepness;
 };
 
 // Every spread has this margin, in radians: for the rounding of normals, and for their error next to a pole.
@@ -39,7 +42,8 @@ Bounds load_bounds(uint index) {
     vec3 turn = vec3(unpackHalf2x16(halves.x), unpackHalf2x16(halves.y).x);
     vec2 speed = uintBitsToFloat(uvec2(bend.w & 0xffff0000, bend.w << 16));
     float crowding = DISPLACED ? fetch_floats(bounds_texels, address + 4).x : 0;
-    return Bounds(sphere.xyz, sphere.w, cone.xyz, cone.w, uintBitsToFloat(bend.xyz), turn, speed, crowding);
+    float steepness = unpackHalf2x16(halves.y).y;
+    return Bounds(sphere.xyz, sphere.w, cone.xyz, cone.w, uintBitsToFloat(bend.xyz), turn, speed, crowding, steepness);
 }
 
 // A form is stored as its coefficients of u², 2uv and v².

@@ -44,6 +44,9 @@ SurfacePoint surface_evaluate(FacePoint at);
 // Whether its normals are perpendicular to it. Otherwise they are for shading, and culling goes by its shape as well.
 bool surface_has_true_normals();
 
+// `common/coordinates.glsl` defines SURFACE_BLENDS_CORNERS and `pn.glsl` SURFACE_MEETS_NORMALS. The bounds then allow for the
+// peaks of curvature that such surfaces have at the rim of a large face, and at the corners of a patch.
+
 // A surface that is made of pieces may also define SURFACE_HOLDS_PIECES and `surface_evaluate` in three parts, so that a run
 // of points in one piece of a face loads it only once:
 //

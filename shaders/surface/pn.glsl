@@ -1,6 +1,8 @@
 // PN patches (Vlachos, Peters, Boyd and Mitchell 2001): cubic, with quadratic normals.
 #include "surface/common/bulge.glsl"
 
+#define SURFACE_MEETS_NORMALS
+
 SurfacePoint pair_term(Corner a, Corner b, vec3 lift_a, vec3 lift_b) {
     float lead = a.weight - b.weight;
     // Mirroring the mean normal in the plane across the edge lets it follow an inflection.

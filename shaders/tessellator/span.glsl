@@ -10,7 +10,7 @@
 struct Region {
     vec4 sphere;
     Relief relief;
-    float pole_gap; // from the nearest pole, in the domain; 1 if there is none
+    float pole_gap; // from the nearest pole or steep rim, in the domain; 1 if there is none
     float share;    // of the patch's bend
 };
 
@@ -23,16 +23,21 @@ float radius_for(Patch record, vec2 reach) {
     return min(sqrt(dot(reach, reach) + reach.x * reach.y), 2 * bounds.radius + 2 * model.largest_offset);
 }
 
+bool has_pole(Patch record) { return has(record, 15 * PATCH_POLE); }
+bool has_steep_rim(Patch record) { return load_bounds(record.index).steepness > 0; }
+
 float pole_gap(Patch record, vec2 low, vec2 high) {
     vec2 from_far = 1 - high;
     vec4 gaps = max(vec4(low.x, from_far.xx, low.x), vec4(low.yy, from_far.yy));
     if (is_triangle(record)) gaps.z = gaps.w;
+    // Only a sector that has its face's side at v = 0 is ever split.
+    if (has_steep_rim(record)) return low.y;
     return -largest(-mix(vec4(1), gaps, four_flags(record.flags, PATCH_POLE)));
 }
 
 Region whole_region(Patch record) {
     Relief relief = whole_relief(record);
-    return Region(patch_sphere(record, relief), relief, has(record, 15 * PATCH_POLE) ? 0 : 1, 1);
+    return Region(patch_sphere(record, relief), relief, has_pole(record) || has_steep_rim(record) ? 0 : 1, 1);
 }
 
 Sight sight_of(Patch record, vec4 sphere) { return sight_of(load_bounds(record.index), sphere); }
@@ -52,11 +57,29 @@ const float WARPED_RATE = 8;
 // margin, seed 37 of the search misses a part of such a fold by 1.13 tolerances.
 const float DISPLACED_WARP_MARGIN = 1.5;
 
+// The samples of the bounds show the curvature at about this distance from a steep rim: that of their nearest
+// second difference. Without the factor that follows, Phong's seed 240 of the search is 1.7 tolerances off, and a Gregory
+// face of 20 sides 3.4.
+const float SAMPLED_GAP = 0.125;
+
+// How much more curvature a grid of `edge_rate` meets, if it stops `gap` short of the rim. A triangle is off by what the
+// curvature is at its centre, which may be a third of a cell from the rim.
+float factor_for_steep_rim(float steepness, float gap, float edge_rate) {
+    float nearest = max(gap, 1 / max(3 * edge_rate, 1));
+    float ratio = max((1 + steepness * SAMPLED_GAP) / (1 + steepness * nearest), 1);
+    return ratio * ratio * ratio * ratio;
+}
+
 // What the patch's bend is multiplied by in a region, for its poles. `share` is what the samples ask for there, and all of the
 // bend would ask for `edge_rate` segments on an edge of the input.
 float factor_for_poles(Patch record, Region region, float share, float edge_rate) {
     float factor = share;
-    if (region.pole_gap < 1) {
+    if (has_steep_rim(record)) {
+        float steepness = load_bounds(record.index).steepness;
+        // The finer grid that a factor makes finds more again, so it is applied twice.
+        factor = factor_for_steep_rim(steepness, region.pole_gap, edge_rate);
+        factor = factor_for_steep_rim(steepness, region.pole_gap, edge_rate * sqrt(factor));
+    } else if (region.pole_gap < 1) {
         bool triangle = is_triangle(record);
         bool is_sector = record.shape >> 16 > 4;
         // The growth starts from the coarse share, since extrapolating would count it twice.

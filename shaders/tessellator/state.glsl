@@ -26,7 +26,8 @@ layout(set = 0, binding = BINDING_STATE, std430) WRITTEN_BY_COMPUTE buffer State
     uint flags;        // the OUTCOME bits that concern all models
     uint visible_faces;
     uint captured; // the triangles that the tessellation stage has stored
-    uint far_too_coarse; // the keys of the shared account that a leap of the coarsening would not content
+    // While the keys of the shared account are coarsened: how many would need 1, 2, 3, ... more steps of that to be content.
+    uint too_coarse_keys[COARSENING_BINS];
     uint queue_starts[PATTERN_COUNT];
 
     // The sums of the pyramid's blocks, the models' tallies, the accounts, and last whatever the finder asked for.

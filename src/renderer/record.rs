@@ -131,7 +131,7 @@ impl Recorder {
         // SAFETY: the caller vouches for the frame that last used this slot, and for the buffers that it has given.
         let drafted = unsafe { self.draft(&mut draft, models, detail, &mut frame) };
         if models.grows_on_demand {
-            Schedule::compile_together(kernels, &draft.lanes);
+            Schedule::compile_together(kernels, &draft.lanes, draft.batches.iter().map(|batch| &batch.job));
         }
         let mut schedule = match drafted.and_then(|()| Schedule::new(kernels, &draft.lanes)) {
             Ok(schedule) => schedule,

@@ -110,7 +110,7 @@ pub(crate) struct State {
     pub flags: u32,
     pub visible_faces: u32,
     pub captured: u32,
-    pub far_too_coarse: u32,
+    pub too_coarse_keys: [u32; COARSENING_BINS as usize],
     pub queue_starts: [u32; PATTERN_COUNT as usize],
 }
 

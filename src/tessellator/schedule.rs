@@ -152,12 +152,15 @@ const COMPUTE_WRITES: Writes = (Stages::COMPUTE_SHADER, Access::SHADER_WRITE);
 const CAPTURE_WRITES: Writes = (Stages::ALL_GRAPHICS, Access::SHADER_WRITE);
 
 impl<'a> Schedule<'a> {
-    /// Makes the lanes' missing pipelines on all cores. An engine has threads of its own for that, so only a program asks.
-    pub fn compile_together(kernels: &Kernels, lanes: &[Lane]) {
-        let works =
-            lanes.iter().flat_map(|lane| lane.steps.iter().flat_map(|step| &step.work).map(move |work| (lane, work)));
-        kernels.compile_together(works.filter_map(|(lane, work)| match work {
-            Work::Dispatch(dispatch) => Some((dispatch.shader, &lane.shape, dispatch.constants)),
+    /// Makes the lanes' missing pipelines on all cores, and those that fill the tiles of these jobs, which a frame after a
+    /// dry run will need. An engine has threads of its own for that, so only a program asks.
+    pub fn compile_together<'j>(kernels: &Kernels, lanes: &[Lane], jobs: impl Iterator<Item = &'j Job>) {
+        let filling: Vec<_> = jobs.map(|job| (&job.recipe.shape, job.recipe.method().filler.steps(job))).collect();
+        let lists = lanes.iter().map(|lane| (&lane.shape, &lane.steps));
+        let lists = lists.chain(filling.iter().map(|(shape, steps)| (*shape, steps)));
+        let works = lists.flat_map(|(shape, steps)| steps.iter().flat_map(|step| &step.work).map(move |work| (shape, work)));
+        kernels.compile_together(works.filter_map(|(shape, work)| match work {
+            Work::Dispatch(dispatch) => Some((dispatch.shader, shape, dispatch.constants)),
             Work::Capture { .. } => None,
         }));
     }

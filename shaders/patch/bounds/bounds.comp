@@ -156,5 +156,5 @@ void main() {
     }
     barrier();
 
-    if (index == 0) store_bounds(record, merged_extremes(), reference);
+    if (index == 0) store_bounds(record, merged_extremes(), reference, quirks_of(record));
 }

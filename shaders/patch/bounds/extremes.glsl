@@ -90,6 +90,17 @@ vec3 triangle_bends(vec3 below, vec3 above) {
     return (above + 0.75 * max(lacking.yzx, lacking.zxy)) * MIDDLE_MARGIN;
 }
 
+// Raises the values of a form on a triangle's sides to at least `least`. To raise one side alone would lower the form across
+// that side, where a split may then cut. Each side's lack is added as a bend along it, which a side at 60 degrees has a
+// quarter of.
+vec3 raise_sides(vec3 values, vec3 least) {
+    [[unroll]] for (int side = 0; side < 3; ++side) {
+        vec3 shares = mix(vec3(0.25), vec3(1), equal(ivec3(0, 1, 2), ivec3(side)));
+        values += shares * max(least[side] - values[side], 0);
+    }
+    return values;
+}
+
 // The ratio of a quad's bends along u and v. Half the error for each direction is best in the limit; favouring the
 // direction that bends more is better when the other gets only a segment or two, and leaves a cylinder's axis alone. Any
 // aspect is safe. Over fifteen cages, powers from 0.6 to 0.75 give the fewest triangles.
@@ -148,6 +159,10 @@ Shares find_shares(Extremes found, vec2 aspect, vec2 sides, vec2 bend) {
 // the border between two patches, which the bound does not count. This share is chosen, to keep the triangles beside a
 // strongly curved border from folding.
 const float SLIDE_WEIGHT = 0.15;
+// A spoke of a large face slides even in a plane, and that does no harm. But where the face has a steep rim, the spokes
+// are the only samples that run into its corners, and the surface may narrow there to a ridge. So a spoke counts as far as the
+// face is curved, and in full from a spread of half a radian. Without that, Gregory's seed 115 is 1.8 tolerances off.
+const float SPOKE_WEIGHT_PER_RADIAN = 2;
 // Like SPREAD_MARGIN, this is no proof. The radius also gets a term for the bend, so its margin is only for sliding within
 // the surface.
 const float RADIUS_MARGIN = 1.01;
@@ -171,6 +186,22 @@ const float MIXED_FEATURES_MARGIN = 1.75;
 // vertex between them, and this turn gets it at half a pixel of tolerance, in radians.
 const float MOST_WARPED_TURN = 0.3;
 
+// Where a patch bulges to meet its corners' normals, it bends and twists most at a corner, and there the normal has turned
+// away from those of the second differences. The curve is fitted to PN quads whose normals spread by 0.55, 0.8 and 1.15
+// radians, which were 1.2, 1.5 and 2.5 tolerances off. A triangle's other margins cover half of it: at a spread of 1.2,
+// random ones were 1.3 tolerances off.
+float bulge_margin(bool triangle, float spread) {
+    spread = min(spread, radians(90.0));
+    float margin = 1 + 2 * spread * max(spread - 0.25, 0);
+    return triangle ? max(margin / 2, 1) : margin;
+}
+
+// What is known of a patch from its kind of surface, and its samples do not show.
+struct Quirks {
+    float steepness; // as in `Bounds`
+    bool meets_normals;
+};
+
 // A wall has no surface to sample, and goes by the bounds of the faces that it joins.
 void store_no_bounds(Patch record) {
     [[unroll]] for (uint texel = 0; texel < BOUNDS_TEXELS; ++texel) {
@@ -178,9 +209,14 @@ void store_no_bounds(Patch record) {
     }
 }
 
-void store_bounds(Patch record, Extremes found, Reference reference) {
+void store_bounds(Patch record, Extremes found, Reference reference, Quirks quirks) {
     bool triangle = is_triangle(record);
-    vec4 slide_weights = mix(vec4(SLIDE_WEIGHT), vec4(0), four_flags(record.flags, PATCH_SPOKE));
+    // A cell's normal lags half a cell behind the border's.
+    vec2 tilts = 2 * asin(min(vec2(found.tilt, found.cell_tilt) / 2, 1));
+    float spread = max(tilts.x, tilts.y * STEPS / (STEPS - 1)) * SPREAD_MARGIN + LEAST_SPREAD;
+
+    float spoke_weight = quirks.steepness > 0 ? min(SPOKE_WEIGHT_PER_RADIAN * (spread - LEAST_SPREAD), 1) : 0;
+    vec4 slide_weights = mix(vec4(SLIDE_WEIGHT), vec4(spoke_weight), four_flags(record.flags, PATCH_SPOKE));
     vec4 sides = found.side_bends * mix(slide_weights, vec4(1), four_flags(record.flags, PATCH_OUTLINE));
     vec3 below = in_any_quarter(found.below);
     vec3 above = in_any_quarter(found.above);
@@ -191,28 +227,26 @@ void store_bounds(Patch record, Extremes found, Reference reference) {
     if (!triangle && !DISPLACED) shares = find_shares(found, aspect, quad_sides, quad);
     vec4 turns = mix(found.side_turns, min(found.side_turns, MOST_WARPED_TURN), notEqual(load_warp(record.index), uvec4(0)));
     vec2 quad_turn = max(turns.xy, turns.zw);
-    vec3 bend = triangle ? form_from_sides(max(triangle_bends(below, above), sides.xyz)) : vec3(quad.x, 0, quad.y);
+    vec3 bend = triangle ? form_from_sides(raise_sides(triangle_bends(below, above), sides.xyz)) : vec3(quad.x, 0, quad.y);
     vec3 turn = triangle ? form_from_sides(turns.xyz) : vec3(quad_turn.x, 0, quad_turn.y);
 
     // Between two samples the surface leaves their chord by an eighth of the second difference; this allows twice that,
     // since a second difference is itself a mean.
     float radius = found.radius * RADIUS_MARGIN + (bend.x + bend.z + largest(found.side_bends)) / 4;
-    // A cell's normal lags half a cell behind the border's.
-    vec2 tilts = 2 * asin(min(vec2(found.tilt, found.cell_tilt) / 2, 1));
-    float spread = max(tilts.x, tilts.y * STEPS / (STEPS - 1)) * SPREAD_MARGIN + LEAST_SPREAD;
     // A warp leaves some step at least as long as an even one, though not always where the surface is fastest.
     vec2 speed = found.step * STEPS * SPEED_MARGIN;
     // From second differences to the error of one chord across the patch.
     bend *= STEPS * STEPS / 8.0;
     if (triangle && load_warp(record.index) != uvec4(0)) bend *= WARPED_TRIANGLE_MARGIN;
     if (record.shape >> 16 > 4 && has(record, 15 * PATCH_POLE)) bend *= SECTOR_MARGIN;
+    if (quirks.meets_normals) bend *= bulge_margin(triangle, spread);
     if (has(record, PATCH_MIXED_FEATURES)) bend *= MIXED_FEATURES_MARGIN;
 
     uint address = model.bounds + BOUNDS_TEXELS * record.index;
     stored_bounds[address] = floatBitsToUint(vec4(reference.centre, radius));
     stored_bounds[address + 1] = floatBitsToUint(vec4(reference.frame[2], spread));
     stored_bounds[address + 2] = uvec4(floatBitsToUint(bend), pack_speeds(speed));
-    stored_bounds[address + 3] = uvec4(packHalf2x16(turn.xy), packHalf2x16(vec2(turn.z, 0)), pack_shares(shares));
+    stored_bounds[address + 3] = uvec4(packHalf2x16(turn.xy), packHalf2x16(vec2(turn.z, quirks.steepness)), pack_shares(shares));
     float overhang = found.overhang + (radius - found.radius);
     uvec4 facing = uvec4(pack_reaches(found.reaches[0]), pack_reaches(found.reaches[1]), reference.tangent, floatBitsToUint(overhang));
     stored_bounds[address + 4] = DISPLACED ? floatBitsToUint(vec4(found.crowding / STEPS * SPEED_MARGIN)) : facing;

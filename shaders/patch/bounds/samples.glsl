@@ -228,6 +228,21 @@ void note_cell(inout Extremes found, bool triangle, ivec2 at, Reference referenc
     found.crowding = max(found.crowding, 1 / shortest);
 }
 
+Quirks quirks_of(Patch record) {
+    Quirks quirks = Quirks(0, false);
+#ifdef SURFACE_BLENDS_CORNERS
+    // Along the spoke of a regular polygon, a corner's Wachspress coordinate starts as 1 / (1 + t / (2 sine²)).
+    // A square's is a polynomial, which the samples follow, so only the excess over a square counts.
+    uint sides = record.shape >> 16;
+    float sine = sin(radians(180.0) / sides);
+    if (sides > 4 && sides <= MAX_POLYGON_SIDES) quirks.steepness = 0.5 / (sine * sine) - 1;
+#endif
+#ifdef SURFACE_MEETS_NORMALS
+    quirks.meets_normals = true;
+#endif
+    return quirks;
+}
+
 bool is_in_patch(bool triangle, ivec2 at) { return !triangle || at.x + at.y <= STEPS; }
 
 #endif

@@ -158,7 +158,7 @@ void bound_patch(Patch record) {
         Side samples = side == 0 ? bottom : side + 1 == corner_count(record) ? left : side == 1 && !triangle ? right : last;
         note_side(found, side, samples, reference.noise);
     }
-    store_bounds(record, found, reference);
+    store_bounds(record, found, reference, quirks_of(record));
 }
 
 void main() {

@@ -6,6 +6,8 @@
 #include "surface/common/calculus.glsl"
 #include "surface/interface.glsl"
 
+#define SURFACE_BLENDS_CORNERS
+
 const uint MAX_POLYGON_SIDES = 32;
 const uint SECTOR_STEPS = 32;
 const uint DIRECTORY_VECTORS = 9;

@@ -28,6 +28,7 @@ use glam::{DVec2, DVec3};
 use super::Offscreen;
 use crate::mesh::{SurfaceKind, TriangleMesh};
 use crate::surface::Surface;
+use crate::surface::point::FacePoint;
 use crate::tessellator::{ModelOptions, Tessellator};
 use cages::Random;
 use nearest::Tree;
@@ -47,16 +48,16 @@ const RUN: u64 = 4;
 struct Worst {
     error: f64,
     #[allow(dead_code, reason = "it is printed")]
-    at: DVec3,
+    near: Option<FacePoint>,
 }
 
 impl Worst {
     /// `distance` is given the worst distance so far, and may stop searching below it.
-    fn note(&mut self, shot: &Shot, at: DVec3, distance: impl FnOnce(f64) -> f64) {
+    fn note(&mut self, shot: &Shot, at: DVec3, near: FacePoint, distance: impl FnOnce(f64) -> f64) {
         if shot.sees(at) {
             let error = distance(self.error * shot.pixel_at(at)) / shot.pixel_at(at);
             if error > self.error || error.is_nan() {
-                *self = Self { error, at };
+                *self = Self { error, near: Some(near) };
             }
         }
     }
@@ -72,7 +73,8 @@ fn stray(mesh: &TriangleMesh, witness: &Witness, shot: &Shot) -> Worst {
         let Some(piece) = witness.piece_inside((a + b + c) / 3.0) else { continue };
         let uvs = audit::samples([a, b, c].map(|uv| uv.extend(0.0)));
         for (point, uv) in audit::samples(corners(triangle)).into_iter().zip(uvs).take(4) {
-            worst.note(shot, point, |enough| witness.distance(point, piece, uv.truncate(), enough));
+            let at = witness.place_of(piece, uv.truncate());
+            worst.note(shot, point, witness.face_point(piece, at), |enough| witness.distance(point, piece, at, enough));
         }
     }
     worst
@@ -89,8 +91,9 @@ fn missing(mesh: &TriangleMesh, witness: &Witness, shot: &Shot, random: &mut Ran
             _ => random.unit(),
         };
         let at = DVec2::new(coordinate(), coordinate());
-        let point = witness.point(random.below(witness.piece_count()), at);
-        worst.note(shot, point, |_| drawn.distance(point, f64::INFINITY));
+        let piece = random.below(witness.piece_count());
+        let point = witness.point(piece, at);
+        worst.note(shot, point, witness.face_point(piece, at), |_| drawn.distance(point, f64::INFINITY));
     }
     worst
 }
@@ -169,6 +172,21 @@ fn a_displaced_crease_folds_within_the_bound() {
 #[test]
 fn the_end_of_a_crease_on_triangles_stays_within_the_bound() {
     search(SurfaceKind::Loop, false, 90..91);
+}
+
+#[test]
+fn a_pentagon_that_narrows_to_a_ridge_stays_within_the_bound() {
+    search(SurfaceKind::Gregory, false, 115..116);
+}
+
+#[test]
+fn the_corners_of_an_octagon_stay_within_the_bound() {
+    search(SurfaceKind::Phong, false, 240..241);
+}
+
+#[test]
+fn a_split_across_the_most_curved_side_of_a_triangle_stays_within_the_bound() {
+    search(SurfaceKind::Phong, false, 163..164);
 }
 
 #[test]

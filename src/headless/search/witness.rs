@@ -77,19 +77,27 @@ impl<'a> Witness<'a> {
         })
     }
 
-    /// At the nearest place to `at` that the piece has.
+    pub fn place_of(&self, piece: usize, uv: DVec2) -> DVec2 {
+        self.pieces[piece].place_of(uv)
+    }
+
+    /// The nearest place to `at` that the piece has.
+    pub fn face_point(&self, piece: usize, at: DVec2) -> FacePoint {
+        FacePoint { uv: self.pieces[piece].snap(at), ..self.pieces[piece].origin }
+    }
+
     pub fn point(&self, piece: usize, at: DVec2) -> DVec3 {
-        let piece = &self.pieces[piece];
-        let at = piece.snap(at);
-        let found = self.twin.evaluate(FacePoint { uv: at, ..piece.origin });
+        let place = self.face_point(piece, at);
+        let found = self.twin.evaluate(place);
+        let uv = self.pieces[piece].uv(place.uv);
         let displacement = self.twin.surface.mesh.materials[0].displacement.as_ref();
-        let offset = displacement.map_or(0.0, |map| f64::from(map.scale.unwrap()) * map.height_at(piece.uv(at)));
+        let offset = displacement.map_or(0.0, |map| f64::from(map.scale.unwrap()) * map.height_at(uv));
         self.transform.transform_point3(found.position + offset * found.normal)
     }
 
-    /// Never too small. The search starts at `uv`, goes on to the other pieces, and stops at any distance below `enough`.
-    pub fn distance(&self, point: DVec3, piece: usize, uv: DVec2, enough: f64) -> f64 {
-        let mut best = self.descend(point, piece, self.pieces[piece].place_of(uv), enough);
+    /// Never too small. The search starts at `start`, goes on to the other pieces, and stops at any distance below `enough`.
+    pub fn distance(&self, point: DVec3, piece: usize, start: DVec2, enough: f64) -> f64 {
+        let mut best = self.descend(point, piece, start, enough);
         for other in 0..self.pieces.len() {
             if best <= enough {
                 break;

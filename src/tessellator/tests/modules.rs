@@ -152,7 +152,7 @@ fn the_rust_mirrors_have_the_offsets_of_the_shaders() {
         vertex_count[state.vertex_count] team_count[state.team_count] tile_count[state.tile_count]
         tile_base[state.tile_base] parent_count[state.parent_count] depth_limit[state.depth_limit]
         flags[state.flags] visible_faces[state.visible_faces] captured[state.captured]
-        far_too_coarse[state.far_too_coarse] queue_starts[state.queue_starts] counters);
+        too_coarse_keys[state.too_coarse_keys] queue_starts[state.queue_starts] counters);
 }
 
 #[test]

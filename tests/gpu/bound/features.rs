@@ -15,8 +15,14 @@ const FINER: f32 = 16.0;
 
 /// In tolerances, and both ways.
 fn chord_error(cage: &Cage, tolerance: f32) -> f64 {
+    chord_error_as(SurfaceKind::CatmullClark, cage, tolerance)
+}
+
+fn chord_error_as(kind: SurfaceKind, cage: &Cage, tolerance: f32) -> f64 {
     let device = Device::new();
-    let mut offscreen = device.load(cage.mesh(), SurfaceKind::CatmullClark, Tessellator::Auto);
+    // The normals of the corners round every edge off.
+    let normals = cage.faces.iter().flatten().map(|&vertex| cage.points[vertex as usize].normalize().as_vec3());
+    let mut offscreen = device.load(cage.mesh().with_normals(normals.collect()).unwrap(), kind, Tessellator::Auto);
     let shot = Shot::new(DVec3::Z, DVec3::ZERO, 8);
     let [drawn, truth] = [tolerance, tolerance / FINER]
         .map(|tolerance| offscreen.export(&shot.rated_by(Metric::Chord, tolerance)).unwrap().0);
@@ -72,6 +78,22 @@ fn the_edge_of_a_sheet_with_a_front_and_a_back_is_followed() {
     let mut cage = Cage::sheet(1, |_, _| 0.0);
     cage.faces.push(cage.faces[0].iter().rev().copied().collect());
     let error = chord_error(&cage, 2e-3);
+    assert!(error <= 1.0, "{error}");
+}
+
+#[test]
+fn the_rim_of_a_face_of_twelve_sides_is_followed() {
+    let mut cage = Cage::prism(12);
+    cage.faces.drain(..13);
+    let error = chord_error_as(SurfaceKind::Pn, &cage, 1e-3);
+    assert!(error <= 1.0, "{error}");
+}
+
+#[test]
+fn the_corners_of_a_narrow_quad_that_bulges_are_followed() {
+    let mut cage = Cage::tube(20, 2, 2.0);
+    cage.faces.truncate(1);
+    let error = chord_error_as(SurfaceKind::Pn, &cage, 2e-3);
     assert!(error <= 1.0, "{error}");
 }
 

@@ -27,8 +27,8 @@ layout(set = 0, binding = BINDING_FINDER, std430) buffer Keys {
     Key keys[];
 };
 
-// Where the keys that want so many times more would not fit either, the coarsening grows by this much in one frame.
-const float COARSENING_LEAP = 4;
+// The coarsening grows in steps of a third of an octave.
+const float COARSENING_STEPS_PER_OCTAVE = 3;
 
 const uint KEY_PUSHED = 1u << 31; // a finer neighbour cannot split until this key has
 // Two splits halve a key's sides, and a root's apex takes one more of a tile's 15 bits.

@@ -98,7 +98,10 @@ void main() {
     store_middles(index, middles, first);
     bool wants = (too_coarse || (key.root & KEY_PUSHED) != 0) && findMSB(key.path) < DEEPEST_KEY;
     bool is_coarsened = model.account == 0 && coarsening > 1;
-    if (is_coarsened && too_coarse && tile.inside.x > COARSENING_LEAP * content_rate) atomicAdd(state.far_too_coarse, 1);
+    if (is_coarsened && too_coarse) {
+        float steps = COARSENING_STEPS_PER_OCTAVE * log2(tile.inside.x / content_rate);
+        atomicAdd(state.too_coarse_keys[min(uint(max(steps, 0)), COARSENING_BINS - 1)], 1);
+    }
     uint rate = has(tile, TILE_CULLED) ? 0 : rate_votes(tile.inside.x);
     vote(middles.x, rate | VOTE_LEG);
     vote(middles.y, rate | VOTE_HYPOTENUSE | (wants ? VOTE_WANT : 0));

@@ -10,7 +10,6 @@ layout(push_constant) uniform Arguments {
 
 // When the keys do not fit, all are asked to be coarser. That is taken back more slowly, and only once there is room
 // for all of them to split, so that it does not oscillate.
-const float COARSENING_STEP = 1.25;
 const float RECOVERY_STEP = 1.1;
 
 // Each key is rated as a tile, and after all those, a parent for every two keys.
@@ -22,13 +21,23 @@ void plan_rating() {
     known_capacity = frame.tile_capacity;
 }
 
+// The fewest steps of coarsening, but at least one, after which the keys that still want to split have room for it.
+uint steps_to_fit() {
+    uint wanting = 0;
+    uint steps = 1;
+    for (uint bin = COARSENING_BINS - 1; bin > 0; --bin) {
+        wanting += state.too_coarse_keys[bin];
+        if (state.tile_count + wanting > frame.tile_capacity) steps = max(steps, bin + 1);
+    }
+    return steps;
+}
+
 void plan_coarsening() {
     bool full = (state.flags & OUTCOME_KEYS_FULL) != 0;
     bool at_rest = (state.flags & OUTCOME_CHANGING) == 0;
     uint shared_keys = state.counters[frame.first_account_word + ACCOUNT_TILES];
     bool roomy = coarsening > 1 && at_rest && 2 * shared_keys < room_of(0).tiles;
-    bool leaps = state.tile_count + state.far_too_coarse > frame.tile_capacity;
-    if (full) coarsening *= leaps ? COARSENING_LEAP : COARSENING_STEP;
+    if (full) coarsening *= exp2(steps_to_fit() / COARSENING_STEPS_PER_OCTAVE);
     if (roomy) coarsening = max(coarsening / RECOVERY_STEP, 1);
     if (full || roomy) state.flags |= OUTCOME_CHANGING;
     if (coarsening > 1) state.flags |= OUTCOME_KEYS_FULL;
