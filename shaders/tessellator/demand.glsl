@@ -49,7 +49,7 @@ vec2 rates_for(Span span, Patch record, Sight sight) {
 Demand demand_in(Patch record, Region region, Sight sight, vec2 rates) {
     Demand demand = Demand(rates.x, rates.y, NEVER_SPLIT, sight.seen, false);
     // Splitting at a pole keeps its high rate to a small tile.
-    bool at_pole = metric_bounds_error() && region.pole_gap == 0 && has_pole(record) && !has(record, PATCH_MILD_POLES);
+    bool at_pole = metric_bounds_error() && region.pole_gap == 0 && has_strong_pole(record);
     if (at_pole) demand.early_rate = POLE_SPLIT_RATE;
     // A finder of small tiles splits all that straddle, or their unseen sides would ask for far less than their insides.
     bool at_border = frame.split_rate < BORDER_SPLIT_RATE ? sight.straddles : sight.mostly_unseen;

@@ -24,6 +24,7 @@ float radius_for(Patch record, vec2 reach) {
 }
 
 bool has_pole(Patch record) { return has(record, 15 * PATCH_POLE); }
+bool has_strong_pole(Patch record) { return has_pole(record) && !has(record, PATCH_MILD_POLES); }
 bool has_steep_rim(Patch record) { return load_bounds(record.index).steepness > 0; }
 
 float pole_gap(Patch record, vec2 low, vec2 high) {
@@ -48,6 +49,9 @@ Sight sight_of(Patch record, vec4 sphere) { return sight_of(load_bounds(record.i
 // the rate, or by the second, which covers e down to 4/3 and to 1. A pole of over 9 faces is warped too.
 const float MILD_POLE_RATE = 8;
 const float POLE_RATE = 4;
+// Even a coarse chord into a quad's pole finds more than the samples did. Without a margin, a few at a production cage's
+// poles of six faces are 1.14 tolerances off, and with 1.2 still 1.08.
+const float LEAST_POLE_MARGIN = 1.35;
 // A triangle's nearest second difference is twice as far from its corner as a quad's. At the centre of a large face its
 // margins make up for only a part of that: with the rates above, the cell there is 1.3 tolerances off in a heptagon.
 const float SECTOR_POLE_RATE = 3;
@@ -84,11 +88,12 @@ float factor_for_poles(Patch record, Region region, float share, float edge_rate
         bool is_sector = record.shape >> 16 > 4;
         // The growth starts from the coarse share, since extrapolating would count it twice.
         float start = DISPLACED ? 1 : load_shares(record.index).coarse;
-        float strong = start * edge_rate / (is_sector ? SECTOR_POLE_RATE : POLE_RATE);
+        float growth = start * edge_rate / (is_sector ? SECTOR_POLE_RATE : POLE_RATE);
+        float strong = max(growth * growth, triangle ? 0 : LEAST_POLE_MARGIN * share);
         float mild = share * sqrt(share) * edge_rate / MILD_POLE_RATE;
         // A region that stops short of the pole meets only the curvature at that distance, by the same powers.
         float nearness = (triangle ? 2.0 : 1.0) / (BOUNDS_STEPS * max(region.pole_gap, 1e-9));
-        factor = max(factor, has(record, PATCH_MILD_POLES) ? min(mild, sqrt(nearness) * share) : min(strong * strong, nearness * share));
+        factor = max(factor, has(record, PATCH_MILD_POLES) ? min(mild, sqrt(nearness) * share) : min(strong, nearness * share));
     }
     return factor;
 }

@@ -13,6 +13,10 @@ struct Grid {
     int inner;    // vertices
 };
 
+// The rate of a sliver's shortest side. An edge across it may also run a step along it, and a triangle's bend has a margin
+// of only a half for that. At 1, a random Phong triangle was 1.17 tolerances off, and 0.7 costs a chess piece 4% more.
+const float WIDEST_SLIVER = 0.85;
+
 // Also turns the tile, so that a grid without inner vertices runs along side 0, or stands on it if it is a triangle.
 Grid make_grid(inout Tile tile) {
     ivec4 sides = ivec4(ceil(granted(tile.sides)));
@@ -27,7 +31,8 @@ Grid make_grid(inout Tile tile) {
         }
         // Across a sliver one segment is enough, so a cylinder of triangles gets none along its axis. A height map can
         // rise in the middle even so.
-        if (least == 1 && !DISPLACED) inside = ivec2(1);
+        bool is_sliver = -largest(-abs(tile.sides.xyz)) <= WIDEST_SLIVER;
+        if (is_sliver && !DISPLACED) inside = ivec2(1);
         inner = (inside.x - 1) * max(inside.x - 2, 0) / 2;
     } else {
         if (inside.y > inside.x || inside.y == inside.x && sides.y + sides.w > sides.x + sides.z) {
