@@ -196,7 +196,8 @@ vec2 height_gradient(Displacement map, vec2 uv, vec2 uv_x, vec2 uv_y, bool is_un
     vec4 down_slope = basis * vec4(0, 1, 2 * t.y, 3 * t.y * t.y);
     vec2 gradient = vec2(0);
     int row = 0;
-    // lavapipe runs both sides of every branch, so leaving a loop is the only way to spare it any work.
+    // lavapipe runs both sides of every branch, so leaving a loop is the only way to spare it any work. It loses the
+    // results of lanes that leave this kind of loop early, but those are unused.
     [[dont_unroll]] do {
         vec4 heights = fetch_heights(map, image, texel + vec2(0, row - 1));
         gradient += vec2(down.x * dot(heights, across_slope), -down_slope.x * dot(heights, across));

@@ -158,7 +158,8 @@ impl<'a> Schedule<'a> {
         let filling: Vec<_> = jobs.map(|job| (&job.recipe.shape, job.recipe.method().filler.steps(job))).collect();
         let lists = lanes.iter().map(|lane| (&lane.shape, &lane.steps));
         let lists = lists.chain(filling.iter().map(|(shape, steps)| (*shape, steps)));
-        let works = lists.flat_map(|(shape, steps)| steps.iter().flat_map(|step| &step.work).map(move |work| (shape, work)));
+        let works =
+            lists.flat_map(|(shape, steps)| steps.iter().flat_map(|step| &step.work).map(move |work| (shape, work)));
         kernels.compile_together(works.filter_map(|(shape, work)| match work {
             Work::Dispatch(dispatch) => Some((dispatch.shader, shape, dispatch.constants)),
             Work::Capture { .. } => None,
