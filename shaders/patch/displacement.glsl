@@ -173,9 +173,7 @@ vec3 displacement_offset(Displacement map, vec2 uv, vec3 normal, vec4 tangent) {
 
 // The derivative of a height by u and v, for shading. It is smooth, and averaged over a pixel whose sides are `uv_x` and
 // `uv_y`. It is zero for vectors, whose vertices bring the displaced surface's normal.
-//
-// With `is_unused`, the result is wrong and cheap: only the first of four rows is read.
-vec2 height_gradient(Displacement map, vec2 uv, vec2 uv_x, vec2 uv_y, bool is_unused) {
+vec2 height_gradient(Displacement map, vec2 uv, vec2 uv_x, vec2 uv_y) {
     if (uses(map, DISPLACEMENT_VECTOR)) return vec2(0);
     mat2 jacobian = may_use(DISPLACEMENT_TRANSFORMED) ? mat2(map.map_from_uv) : mat2(1);
     vec2 point = to_map(map, uv);
@@ -195,15 +193,10 @@ vec2 height_gradient(Displacement map, vec2 uv, vec2 uv_x, vec2 uv_y, bool is_un
     vec4 down = basis * vec4(1, t.y, t.y * t.y, t.y * t.y * t.y);
     vec4 down_slope = basis * vec4(0, 1, 2 * t.y, 3 * t.y * t.y);
     vec2 gradient = vec2(0);
-    int row = 0;
-    // lavapipe runs both sides of every branch, so leaving a loop is the only way to spare it any work. It loses the
-    // results of lanes that leave this kind of loop early, but those are unused.
-    [[dont_unroll]] do {
+    [[unroll]] for (int row = 0; row < 4; ++row) {
         vec4 heights = fetch_heights(map, image, texel + vec2(0, row - 1));
-        gradient += vec2(down.x * dot(heights, across_slope), -down_slope.x * dot(heights, across));
-        down = down.yzwx;
-        down_slope = down_slope.yzwx;
-    } while (++row < 4 && !is_unused);
+        gradient += vec2(down[row] * dot(heights, across_slope), -down_slope[row] * dot(heights, across));
+    }
     return gradient * vec2(image.size) * image.scale * jacobian;
 }
 
