@@ -8,7 +8,7 @@ use bytemuck::Zeroable;
 use super::bindings::BindingSet;
 use super::custom::Shape;
 use super::job::Job;
-use super::kernel::Kernels;
+use super::kernel::{Constants, Kernels};
 use super::layout::ViewBlock;
 use super::listed;
 use super::recipe::Recipe;
@@ -75,7 +75,9 @@ fn pipeline_of(kernels: &Kernels, work: &Work, shape: &Shape, recipe: Option<&Re
 impl Job {
     /// Compiles the pipelines of its steps, and the one that would take its instances from a host's buffer.
     pub fn warm_up(&self, kernels: &Kernels) -> Result<()> {
-        let listing = listed::dispatch(self.constants(), 0).in_pass(Pass::Instances);
+        // These are the only constants that a frame gives it.
+        let constants = Constants { motion: self.recipe.motion.into(), ..Constants::default() };
+        let listing = listed::dispatch(constants, 0).in_pass(Pass::Instances);
         for work in self.steps().iter().chain([&listing]).flat_map(|step| &step.work) {
             pipeline_of(kernels, work, &self.recipe.shape, Some(&self.recipe))?;
         }
