@@ -289,8 +289,9 @@ impl Survey<'_> {
     /// For each cell, the furthest that the middle one of three texels is from the mean of the other two, in ranges. Each
     /// is given by its shift and its row. Only every `stride`th column counts.
     fn longest(&self, triples: impl Iterator<Item = [[i32; 2]; 3]>, stride: usize) -> Vec<f32> {
-        let counted =
-            Vec4::from([0usize, 1, 2, 3].map(|column| if column.is_multiple_of(stride) { 1.0f32 } else { 0.0 }));
+        // If this is made from an array, a release build at opt-level 1 misaligns it on the stack, and crashes.
+        let weight = |column: usize| if column.is_multiple_of(stride) { 1.0 } else { 0.0 };
+        let counted = Vec4::new(weight(0), weight(1), weight(2), weight(3));
         let mut most = vec![Vec4::ZERO; self.columns()];
         let mut squares = vec![Vec4::ZERO; self.columns()];
         let [first, second, third] = &mut [const { Vec::new() }; 3];
