@@ -95,6 +95,13 @@ struct Entry<'a> {
     pipeline: vk::Pipeline,
 }
 
+/// What the frame's dispatches have bound so far. Most follow one with the same set, and many with the same pipeline.
+#[derive(Default)]
+struct Bound {
+    pipeline: vk::Pipeline,
+    set: vk::DescriptorSet,
+}
+
 /// A frame whose pipelines all exist, so that recording it cannot fail half way.
 pub(crate) struct Schedule<'a> {
     kernels: &'a Kernels,
@@ -201,6 +208,7 @@ impl<'a> Schedule<'a> {
         self.record_inputs(commands);
 
         let mut writes = TRANSFER_WRITES;
+        let mut bound = Bound::default();
         let passes: Vec<_> = self.entries.chunk_by(|a, b| a.pass == b.pass).collect();
         let names: Vec<_> = passes.iter().map(|entries| entries[0].pass.name()).collect();
         timers.passes(commands, &names, |index| {
@@ -216,7 +224,7 @@ impl<'a> Schedule<'a> {
                         (Stages::COMPUTE_SHADER | Stages::DRAW_INDIRECT, STEP_READS | Access::SHADER_WRITE),
                     );
                 }
-                step.iter().for_each(|entry| self.record_entry(commands, entry));
+                step.iter().for_each(|entry| self.record_entry(commands, entry, &mut bound));
                 writes = if pass == Pass::Capture { CAPTURE_WRITES } else { COMPUTE_WRITES };
             }
         });
@@ -254,12 +262,17 @@ impl<'a> Schedule<'a> {
         batches.for_each(|lane| commands.clear(lane.set.buffer(BINDING_STATE)));
     }
 
-    fn record_entry(&self, commands: Commands, &Entry { lane, work, pipeline, .. }: &Entry) {
+    fn record_entry(&self, commands: Commands, &Entry { lane, work, pipeline, .. }: &Entry, bound: &mut Bound) {
         let layout = *self.kernels.layout;
         match *work {
             Work::Dispatch(Dispatch { arguments, threads, host_set, .. }) => {
-                commands.bind_pipeline(PipelineBindPoint::COMPUTE, pipeline);
-                commands.bind_set(PipelineBindPoint::COMPUTE, layout, 0, lane.set.handle);
+                if bound.pipeline != pipeline {
+                    commands.bind_pipeline(PipelineBindPoint::COMPUTE, pipeline);
+                }
+                if bound.set != lane.set.handle {
+                    commands.bind_set(PipelineBindPoint::COMPUTE, layout, 0, lane.set.handle);
+                }
+                *bound = Bound { pipeline, set: lane.set.handle };
                 if let Some(set) = host_set {
                     commands.bind_set(PipelineBindPoint::COMPUTE, layout, 1, set);
                 }
