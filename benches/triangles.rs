@@ -51,8 +51,11 @@ fn wasted_shares(mesh: &TriangleMesh, view: &View, eye: DVec3) -> [f64; 2] {
     counts.map(|count| count / mesh.triangles.len() as f64)
 }
 
-/// The median of whole frames over that of a clear and the one indexed draw, taken in turn.
-fn over_the_floor(offscreen: &mut Offscreen, detail: &Detail) -> Result<f64> {
+/// The median of whole frames over that of a clear and the one indexed draw, taken in turn. The scene is as it came and has
+/// the default options, so these are the frames that `vktess bench` times.
+fn over_the_floor(context: &Context, scene: &Scene, detail: &Detail) -> Result<f64> {
+    let mut offscreen = Offscreen::new(context, scene, &SurfaceKind::Auto.into(), &ModelOptions::default())?;
+    offscreen.settle(detail)?;
     let mut look = Look::default();
     look.samples = 1;
     let mut ratios = Vec::new();
@@ -82,12 +85,11 @@ fn with_islands(scene: &Scene) -> Result<Scene> {
 }
 
 fn report(context: &Context, name: &str, scene: &Scene, camera: Camera) -> Result<()> {
-    let scene = &with_islands(scene)?;
     let mut options = ModelOptions::default();
     options.keep_triangles = true;
     let mut detail = Detail::new(camera.view(SIZE, scene.bounds())?);
     detail.cull = Cull::Back;
-    let mut offscreen = Offscreen::new(context, scene, &SurfaceKind::Auto.into(), &options)?;
+    let mut offscreen = Offscreen::new(context, &with_islands(scene)?, &SurfaceKind::Auto.into(), &options)?;
     let (mesh, _) = offscreen.export(&detail)?;
 
     let triangles = mesh.triangles.len();
@@ -95,7 +97,7 @@ fn report(context: &Context, name: &str, scene: &Scene, camera: Camera) -> Resul
     let acmr =
         meshopt::analyze_vertex_cache(mesh.triangles.as_flattened(), mesh.positions.len(), CACHE_ENTRIES, 0, 0).acmr;
     let [away, no_sample] = wasted_shares(&mesh, &detail.view, camera.eye).map(|share| 100.0 * share);
-    let ratio = over_the_floor(&mut offscreen, &detail)?;
+    let ratio = over_the_floor(context, scene, &detail)?;
     println!("| {name} | {triangles} | {acmr:.2} | {vertices:.2} | {away:.0}% | {no_sample:.0}% | {ratio:.2} |");
     Ok(())
 }
