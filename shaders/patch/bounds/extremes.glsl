@@ -196,6 +196,13 @@ float bulge_margin(bool triangle, float spread) {
     return triangle ? max(margin / 2, 1) : margin;
 }
 
+// A concave face folds the surface over itself, and turns its normals right round. At an outline the fold is a second
+// edge, which runs across the grid, and all that slides within the surface shows there. So every side counts in full and
+// in both directions, with a margin. Fans of such faces are 1.4 tolerances off without that, and 1.7 with the margin
+// alone. For all patches from a spread of 1.6 radians, the margin would cost creased cages 6% more triangles.
+const float FOLDED_SPREAD = 2.6;
+const float FOLDED_MARGIN = 1.5;
+
 // What is known of a patch from its kind of surface, and its samples do not show.
 struct Quirks {
     float steepness; // as in `Bounds`
@@ -218,6 +225,8 @@ void store_bounds(Patch record, Extremes found, Reference reference, Quirks quir
     float spoke_weight = quirks.steepness > 0 ? min(SPOKE_WEIGHT_PER_RADIAN * (spread - LEAST_SPREAD), 1) : 0;
     vec4 slide_weights = mix(vec4(SLIDE_WEIGHT), vec4(spoke_weight), four_flags(record.flags, PATCH_SPOKE));
     vec4 sides = found.side_bends * mix(slide_weights, vec4(1), four_flags(record.flags, PATCH_OUTLINE));
+    bool folds = spread > FOLDED_SPREAD && has(record, 15 * PATCH_OUTLINE);
+    if (folds) sides = vec4(largest(found.side_bends));
     vec3 below = in_any_quarter(found.below);
     vec3 above = in_any_quarter(found.above);
     vec2 aspect = quad_aspect(max(above, below));
@@ -240,6 +249,7 @@ void store_bounds(Patch record, Extremes found, Reference reference, Quirks quir
     if (triangle && load_warp(record.index) != uvec4(0)) bend *= WARPED_TRIANGLE_MARGIN;
     if (record.shape >> 16 > 4 && has(record, 15 * PATCH_POLE)) bend *= SECTOR_MARGIN;
     if (quirks.meets_normals) bend *= bulge_margin(triangle, spread);
+    if (folds) bend *= FOLDED_MARGIN;
     if (has(record, PATCH_MIXED_FEATURES)) bend *= MIXED_FEATURES_MARGIN;
 
     uint address = model.bounds + BOUNDS_TEXELS * record.index;

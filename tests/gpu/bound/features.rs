@@ -2,8 +2,8 @@
 
 use std::f64::consts::PI;
 
-use vktess::glam::{DVec2, DVec3};
-use vktess::{Metric, SurfaceKind, Tessellator, TriangleMesh};
+use vktess::glam::{DVec2, DVec3, Vec3};
+use vktess::{Mesh, Metric, SurfaceKind, Tessellator, TriangleMesh};
 
 use crate::audit::{assert_within, points, samples, triangles};
 use crate::cages::{Cage, sides};
@@ -19,10 +19,14 @@ fn chord_error(cage: &Cage, tolerance: f32) -> f64 {
 }
 
 fn chord_error_as(kind: SurfaceKind, cage: &Cage, tolerance: f32) -> f64 {
-    let device = Device::new();
     // The normals of the corners round every edge off.
     let normals = cage.faces.iter().flatten().map(|&vertex| cage.points[vertex as usize].normalize().as_vec3());
-    let mut offscreen = device.load(cage.mesh().with_normals(normals.collect()).unwrap(), kind, Tessellator::Auto);
+    chord_error_of(kind, cage.mesh().with_normals(normals.collect()).unwrap(), tolerance)
+}
+
+fn chord_error_of(kind: SurfaceKind, mesh: Mesh, tolerance: f32) -> f64 {
+    let device = Device::new();
+    let mut offscreen = device.load(mesh, kind, Tessellator::Auto);
     let shot = Shot::new(DVec3::Z, DVec3::ZERO, 8);
     let [drawn, truth] = [tolerance, tolerance / FINER]
         .map(|tolerance| offscreen.export(&shot.rated_by(Metric::Chord, tolerance)).unwrap().0);
@@ -70,6 +74,41 @@ fn a_pole_of_twelve_faces_is_followed() {
     let faces = (0..12).map(|quad| vec![0, 1 + 2 * quad, 2 + 2 * quad, 1 + (2 * quad + 2) % 24]).collect();
     let cage = Cage { points: [DVec3::NEG_Y].into_iter().chain(rim).collect(), faces, creases: Vec::new() };
     let error = chord_error(&cage, 4e-3);
+    assert!(error <= 1.0, "{error}");
+}
+
+/// Six quads round the origin. Their outer corners are 30 degrees apart, at these distances from the axis and these heights.
+fn fan_of_six(radii: [f64; 12], heights: [f64; 12], scale: f64) -> Mesh {
+    let rim = (0..12).map(|step| {
+        let at = DVec2::from_angle(PI * step as f64 / 6.0) * radii[step];
+        DVec3::new(at.x, heights[step], at.y) * scale
+    });
+    let faces = (0..6).map(|quad| [0, 1 + 2 * quad, 2 + 2 * quad, 1 + (2 * quad + 2) % 12]);
+    Mesh::new([DVec3::ZERO].into_iter().chain(rim).collect(), faces).unwrap()
+}
+
+#[test]
+fn a_coarse_grid_round_a_pole_of_six_faces_is_within_the_bound() {
+    let radii = [1.1, 0.6, 0.9, 1.5, 0.8, 1.2, 1.4, 1.0, 1.4, 0.8, 0.4, 1.0];
+    let heights = [-0.1, -0.1, -0.2, 0.1, -0.3, 0.0, 0.2, 0.2, 0.2, -0.1, 0.2, -0.1];
+    let error = chord_error_of(SurfaceKind::CatmullClark, fan_of_six(radii, heights, 0.6), 0.01);
+    assert!(error <= 1.0, "{error}");
+}
+
+#[test]
+fn the_fold_of_a_concave_face_at_a_boundary_is_followed() {
+    let radii = [1.3, 1.6, 1.3, 0.8, 1.4, 0.7, 1.1, 0.7, 0.8, 1.6, 1.0, 0.7];
+    let heights = std::array::from_fn(|corner| if corner == 4 { 0.1 } else { 0.0 });
+    let error = chord_error_of(SurfaceKind::CatmullClark, fan_of_six(radii, heights, 0.95), 0.01);
+    assert!(error <= 1.0, "{error}");
+}
+
+#[test]
+fn a_triangle_whose_short_side_just_needs_one_segment_is_no_sliver() {
+    let points = vec![DVec3::ZERO, DVec3::new(0.44, 0.0, 0.0), DVec3::new(-0.8, 0.0, -1.8)];
+    let normals = [[-0.3, 1.0, 0.3], [-0.2, 1.0, 0.2], [-0.2, 1.0, -0.5]].map(|normal| Vec3::from(normal).normalize());
+    let mesh = Mesh::new(points, [[0, 1, 2]]).unwrap().with_normals(normals.to_vec()).unwrap();
+    let error = chord_error_of(SurfaceKind::Phong, mesh, 0.01);
     assert!(error <= 1.0, "{error}");
 }
 
