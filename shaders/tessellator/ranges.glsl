@@ -29,14 +29,14 @@ uint first_tile_of(uint item) {
 // An indexed draw of a range's triangles in the buffers.
 Draw buffer_draw(Range range) {
     uint count = range.through.x - range.before.x;
-    return Draw(uint[](3 * count, 1, 3 * range.before.x, 0, 0), range.before.x, count, 0);
+    return Draw(uint[](3 * count, 1, 3 * range.before.x, 0, 0), range.before.x, count, false);
 }
 
 // One instance for each of a range's tiles in a queue. It suits a draw with indices and one without.
 Draw queue_draw(Range range, uint queue, uint vertices, uint first_vertex) {
     uint first = queue_place(queue, range.first_tile);
     uint count = queue_place(queue, range.end_tile) - first;
-    return Draw(uint[](vertices, count, first_vertex, 0, 0), first, count, 0);
+    return Draw(uint[](vertices, count, first_vertex, 0, 0), first, count, false);
 }
 
 void main() {
@@ -45,6 +45,7 @@ void main() {
     if (index >= frame.range_count) return;
     uvec4 listed = fetch(input_texels, frame.first_range + index);
     Range range;
+    range.items = listed.xy;
     uint first = first_tile_of(listed.x);
     uint count = first_tile_of(listed.y) - first;
     uint slices = listed.w >> 16;

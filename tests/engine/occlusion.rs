@@ -3,8 +3,8 @@
 use vktess::ash::vk::{self, ImageLayout, ImageUsageFlags as Usage};
 use vktess::glam::{DAffine3, DVec3, Vec2, camera};
 use vktess::{
-    Cull, DepthPyramid, Detail, Displacement, HeightMap, Instance, Mesh, Model, PipelineDesc, Surface, SurfaceKind,
-    Tessellator, View,
+    Cull, DepthPyramid, Detail, Displacement, Fragment, HeightMap, Instance, Mesh, Metric, Model, PipelineDesc,
+    Shading, Surface, SurfaceKind, Tessellator, View,
 };
 
 use crate::example::gpu::{Result, describe_image};
@@ -163,6 +163,30 @@ fn several_views_choose_the_detail_and_the_culling_together() {
         for shared in [triangles(far, &[near])?, triangles(away, &[far, near])?] {
             assert_eq!(open_edges(&shared), 0);
             assert!(worst_error(&shared, DAffine3::IDENTITY, &near) <= 0.5);
+        }
+        Ok(())
+    });
+}
+
+/// Without a depth test, what is drawn last shows. From the far end that would be nearly the true picture.
+#[test]
+fn a_terrain_is_drawn_from_its_nearer_end() {
+    with_engine(|engine| {
+        let heights = (0..512 * 512u32).map(|texel| (texel.wrapping_mul(texel ^ 0x9e37_79b9) >> 16) as f32 / 65536.0);
+        let terrain = Mesh::terrain(HeightMap::new(512, 512, heights.collect())?);
+        let model = engine.upload(&Surface::new(&terrain, SurfaceKind::Flat)?, &options(Tessellator::Instanced, 1))?;
+        let mut desc = PipelineDesc::new(&[COLOR], DEPTH);
+        desc.fragment = Fragment::BuiltIn(Shading::Patches);
+        for eye in [DVec3::new(0.0, 0.6, 3.0), DVec3::new(0.0, 0.6, -3.0)] {
+            // One rate puts all tiles into one draw.
+            let mut detail = Detail::new(view_from(eye));
+            (detail.metric, detail.tolerance) = (Metric::Uniform, Some(0.25));
+            let [tested, untested] = [vk::CompareOp::LESS, vk::CompareOp::ALWAYS].map(|compare| {
+                desc.depth_compare = compare;
+                engine.picture(&desc, &detail, &alone(model)).unwrap()
+            });
+            let overdrawn = differences(&tested, &untested);
+            assert!(overdrawn > covered(&tested) / 2, "{overdrawn} of {} pixels from {eye}", covered(&tested));
         }
         Ok(())
     });

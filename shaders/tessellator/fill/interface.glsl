@@ -31,7 +31,7 @@ struct Draw {
     uint command[5];
     uint first;
     uint count;
-    uint padding;
+    bool backwards; // the elements are taken from the last to the first
 };
 
 layout(set = 0, binding = BINDING_DRAWS, std430) WRITTEN_BY_COMPUTE buffer Draws { Draw draws[]; };
@@ -40,6 +40,7 @@ layout(set = 0, binding = BINDING_QUEUES, std430) WRITTEN_BY_COMPUTE buffer Queu
 
 // Consecutive tiles, and the triangles, vertices and groups before their start and before their end.
 struct Range {
+    uvec2 items; // the first of the models that it is all or a slice of, and their end
     uint first_tile;
     uint end_tile;
     uvec3 before;

@@ -6,7 +6,9 @@
 #include "tessellator/identity.glsl"
 
 void main() {
-    uint place = queued_tiles[draws[view.draw].first + gl_InstanceIndex];
+    bool backwards = DISPLACED && draws[view.draw].backwards;
+    uint rank = backwards ? draws[view.draw].count - 1 - gl_InstanceIndex : gl_InstanceIndex;
+    uint place = queued_tiles[draws[view.draw].first + rank];
     Tile tile = load_tile(place);
     Patch record = select_item(tile.item);
     uint level = view.draw % PATTERN_COUNT / 2;
