@@ -51,6 +51,8 @@ layout(constant_id = 22) const bool CAMERA_SPACE = false;
 layout(constant_id = 23) const uint KERNEL_STEP = 0;
 // The finder starts from whole patches, and the metric can rate those by their bounds alone.
 layout(constant_id = 24) const bool STORES_DEMANDS = false;
+// Helper invocations leave out a height map's gradient, and so no derivative of the shading normal may be taken.
+layout(constant_id = 25) const bool SPARES_HELPERS = false;
 
 // A graphics stage may write a buffer only with an optional feature, so only compute shaders declare that they might.
 #if defined(STAGE_COMPUTE) || defined(WRITES_STATE)

@@ -115,25 +115,6 @@ mat4x3 fetch_row(Displacement map, DisplacementImage image, vec2 second) {
     return values;
 }
 
-// The same for heights. Unless the row wraps round, those four lie in two texels of the pool, which halves the loads.
-vec4 fetch_heights(Displacement map, DisplacementImage image, vec2 second) {
-    if (may_use(DISPLACEMENT_REPEAT_U)) return transpose(fetch_row(map, image, second))[0];
-    uvec4 indices;
-    [[unroll]] for (int i = 0; i < 4; ++i) {
-        ivec2 at = wrap_texel(map, image.size, second + vec2(i - 1, 0));
-        indices[i] = at.y * image.size.x + at.x;
-    }
-    uvec2 lesser = min(indices.xy, indices.zw);
-    uint first = min(lesser.x, lesser.y) / 4;
-    vec4 low = fetch_floats(geometry_texels, image.values + first);
-    vec4 high = fetch_floats(geometry_texels, image.values + first + 1);
-    vec4 heights;
-    [[unroll]] for (int i = 0; i < 4; ++i) {
-        heights[i] = mix(low, high, bvec4(indices[i] / 4 != first))[indices[i] % 4];
-    }
-    return heights;
-}
-
 vec4 catmull_rom(float t) {
     return vec4(((2 - t) * t - 1) * t, (3 * t - 5) * t * t + 2, ((4 - 3 * t) * t + 1) * t, (t - 1) * t * t) / 2;
 }
@@ -169,35 +150,6 @@ vec3 displacement_offset(Displacement map, vec2 uv, vec3 normal, vec4 tangent) {
     if (!uses(map, DISPLACEMENT_TANGENT)) return value;
     if (uses(map, DISPLACEMENT_MUDBOX)) value = value.xzy;
     return mat3(tangent.xyz, cross(normal, tangent.xyz) * tangent.w, normal) * value;
-}
-
-// The derivative of a height by u and v, for shading. It is smooth, and averaged over a pixel whose sides are `uv_x` and
-// `uv_y`. It is zero for vectors, whose vertices bring the displaced surface's normal.
-vec2 height_gradient(Displacement map, vec2 uv, vec2 uv_x, vec2 uv_y) {
-    if (uses(map, DISPLACEMENT_VECTOR)) return vec2(0);
-    mat2 jacobian = may_use(DISPLACEMENT_TRANSFORMED) ? mat2(map.map_from_uv) : mat2(1);
-    vec2 point = to_map(map, uv);
-    DisplacementImage image = load_image(map, tile_at(map, point));
-    vec2 footprint = min(abs(jacobian * uv_x) + abs(jacobian * uv_y), 1) / 2 * vec2(image.size);
-    int mip = clamp(int(log2(max(largest(footprint), 1))), 0, findMSB(max(image.size.x, image.size.y)));
-    image.values += fetch(geometry_texels, image.levels + mip).x;
-    image.size = max(image.size >> mip, 1);
-
-    vec2 position = to_texels(image, point) - 0.5;
-    vec2 texel = floor(position);
-    vec2 t = position - texel;
-    // The weights of a cubic B-spline and of its derivative.
-    mat4 basis = mat4(1, 4, 1, 0, -3, 0, 3, 0, 3, -6, 3, 0, -1, 3, -3, 1) / 6;
-    vec4 across = basis * vec4(1, t.x, t.x * t.x, t.x * t.x * t.x);
-    vec4 across_slope = basis * vec4(0, 1, 2 * t.x, 3 * t.x * t.x);
-    vec4 down = basis * vec4(1, t.y, t.y * t.y, t.y * t.y * t.y);
-    vec4 down_slope = basis * vec4(0, 1, 2 * t.y, 3 * t.y * t.y);
-    vec2 gradient = vec2(0);
-    [[unroll]] for (int row = 0; row < 4; ++row) {
-        vec4 heights = fetch_heights(map, image, texel + vec2(0, row - 1));
-        gradient += vec2(down[row] * dot(heights, across_slope), -down_slope[row] * dot(heights, across));
-    }
-    return gradient * vec2(image.size) * image.scale * jacobian;
 }
 
 #endif

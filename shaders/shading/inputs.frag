@@ -20,7 +20,7 @@ layout(location = 13) out float out_alpha;
 void main() {
     Identity identity = fragment_identity();
     out_position = in_position;
-    out_normal = shading_normal();
+    out_normal = shading_normal(false);
     out_smooth_normal = smooth_normal();
     out_towards_eye = normalize(in_towards_eye);
     out_uv = in_uv;

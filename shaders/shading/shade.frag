@@ -72,7 +72,7 @@ vec3 shade() {
     // These show the tessellation, which a height map's fine detail would hide.
     bool shows_tiles = SHADING == SHADING_LEVELS || SHADING == SHADING_PATCHES || SHADING == SHADING_ORDER;
     bool shows_materials = SHADING == SHADING_LIT || SHADING == SHADING_WIREFRAME || SHADING == SHADING_NORMALS;
-    vec3 outward = shows_tiles ? smooth_normal() : shading_normal();
+    vec3 outward = shows_tiles ? smooth_normal() : shading_normal(gl_HelperInvocation);
     if (shows_materials) outward = mapped_normal(outward);
     // The stored bytes are to be the usual normal map.
     if (SHADING == SHADING_NORMALS) return from_srgb(outward / 2 + 0.5);

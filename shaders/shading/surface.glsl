@@ -3,7 +3,7 @@
 #define SHADING_SURFACE_GLSL
 #include "common/attributes.glsl"
 #include "common/frame.glsl"
-#include "patch/displacement.glsl"
+#include "shading/height_gradient.glsl"
 #include "shading/identity.glsl"
 
 // From `shading/emit.glsl`.
@@ -26,7 +26,8 @@ vec3 smooth_normal() { return unit_or(in_normal, vec3(0, 0, 1)); }
 
 // Of unit length, and on the outside. With a displacement it shows detail finer than the triangles: the map's gradient
 // is carried onto the surface through the derivatives across the screen (Mikkelsen 2010), so it needs no tangents.
-vec3 shading_normal() {
+// Only SPARES_HELPERS reads `is_helper`.
+vec3 shading_normal(bool is_helper) {
     vec3 normal = smooth_normal();
     if (!DISPLACED) return normal;
     Identity identity = fragment_identity();
@@ -37,7 +38,7 @@ vec3 shading_normal() {
     vec3 first = cross(dFdy(in_position), normal);
     vec3 second = cross(normal, dFdx(in_position));
     float area = dot(dFdx(in_position), first);
-    vec2 gradient = height_gradient(map, uv, uv_x, uv_y);
+    vec2 gradient = height_gradient(map, uv, uv_x, uv_y, is_helper);
     vec3 slope = (dot(gradient, uv_x) * first + dot(gradient, uv_y) * second) * identity.scale;
     return abs(area) > 1e-30 ? unit_or(normal - slope / area, normal) : normal;
 }

@@ -113,6 +113,9 @@ impl PipelineFamily {
         let plain_bytes =
             matches!(self.desc.color_formats[..], [vk::Format::R8G8B8A8_UNORM | vk::Format::B8G8R8A8_UNORM, ..]);
         let host_fragment = matches!(self.desc.fragment, Fragment::Custom(_)) && !dress.lines;
+        // With several samples lavapipe shades hidden fragments too, as helpers, and on rough terrain most are hidden.
+        let shades_hidden = kernels.for_cpu && self.desc.samples != vk::SampleCountFlags::TYPE_1;
+        let may_differentiate_normal = host_fragment || matches!(shading, Shading::Zebra | Shading::Curvature);
         let constants = Constants {
             shading: shading as u32,
             identified: (identified || is_mixed || finishes & FINISH_CUT_OUT != 0).into(),
@@ -123,6 +126,7 @@ impl PipelineFamily {
             host_fragment: host_fragment.into(),
             camera_space: (!host_fragment && !matches!(shading, Shading::Mask | Shading::Normals)).into(),
             multiview: (self.desc.view_mask != 0).into(),
+            spares_helpers: (shades_hidden && job.recipe.displaced && !may_differentiate_normal).into(),
             // A draw makes the normals from before displacement, whatever the host is to keep.
             kept: vk::FALSE,
             ..job.constants()
@@ -156,7 +160,7 @@ impl PipelineFamily {
             Fragment::Custom(code) if !lines => {
                 (Some(custom::fragment_code(code, desc.set_layouts.len(), constants)?), desc.color_formats.len())
             }
-            _ => (Some(shaders::SHADING_SHADE_FRAG.code(SurfaceKind::Auto)), 1),
+            _ => (Some(kernels.code(shaders::SHADING_SHADE_FRAG, &Shape::ANY)?), 1),
         };
         let is_hosts = constants.host_fragment == vk::TRUE;
         // A mesh shader has to write every output: see `clear_outputs` there.

@@ -48,6 +48,7 @@ pub(crate) struct Constants {
     pub camera_space: vk::Bool32,
     pub kernel_step: u32,
     pub stores_demands: vk::Bool32,
+    pub spares_helpers: vk::Bool32,
 }
 
 impl Constants {
@@ -153,7 +154,7 @@ impl Kernels {
     }
 
     /// A shader's code for this device.
-    pub(super) fn code(&self, shader: Shader, shape: &Shape) -> Result<Vec<u32>> {
+    pub fn code(&self, shader: Shader, shape: &Shape) -> Result<Vec<u32>> {
         let mut code = shader.code(shape.kind);
         if self.for_cpu {
             let mut module = Module::parse(&code).expect("our own modules are sound");

@@ -63,3 +63,23 @@ fn away_from_its_border_a_clamped_map_shades_like_one_that_repeats() {
     assert!(pairs().all(|(a, b)| a.abs_diff(*b) <= 1));
     assert!(clamped.texels().iter().any(|texel| texel[0].abs_diff(128) > 30), "the map has no slopes");
 }
+
+/// From above, all samples of a pixel have one normal, however many triangles share them.
+#[test]
+fn a_height_map_shades_alike_with_one_sample_and_with_four() {
+    let device = Device::new();
+    let mut mesh = terrain(noise(37, 1));
+    mesh.materials_mut()[0].displacement.as_mut().unwrap().scale = Some(0.05);
+    let mut offscreen = device.load(mesh, SurfaceKind::Flat, Tessellator::Instanced);
+    let shot = Shot::new([0.0, 3.0, 0.001], DVec3::ZERO, 96).orthographic(1.5);
+    let [one, four] = [1, 4].map(|samples| {
+        let mut look = look(Shading::Normals);
+        look.samples = samples;
+        offscreen.render(&shot.rated_by(Metric::Uniform, 1.0 / 32.0), &look).unwrap().0
+    });
+    let pairs = one.texels().as_flattened().iter().zip(four.texels().as_flattened());
+    let worst = pairs.map(|(a, b)| a.abs_diff(*b)).max();
+    // The shader encodes the one picture and the driver the other, and each may round.
+    assert!(worst <= Some(2), "{worst:?}");
+    assert!(four.texels().iter().any(|texel| texel[0].abs_diff(128) > 30), "the map has no slopes");
+}
