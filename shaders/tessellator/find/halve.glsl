@@ -15,10 +15,12 @@ const uint NO_TILE_POINT = 15;
 uint marked_sides(Tile tile) { return flag_bits(lessThan(tile.sides, vec4(0))); }
 
 uvec3 split_entry(bool triangle, uint marked) {
-    // Selected and not indexed: some drivers put an indexed constant array in slow memory.
+    // Selected and not indexed: some drivers put an indexed constant array in slow memory. `?:` would be 24 branches at
+    // every call, which are slow to compile.
+    uint row = marked + (triangle ? 16 : 0);
     uvec3 entry = uvec3(0);
     [[unroll]] for (uint i = 0; i < 24; ++i) {
-        entry = i == marked + (triangle ? 16 : 0) ? SPLITS[i] : entry;
+        entry = mix(entry, SPLITS[i], bvec3(i == row));
     }
     return entry;
 }

@@ -10,29 +10,31 @@
 const uint POINT_US = 0x11928;
 const uint POINT_VS = 0x164a0;
 
-// Whether a side of a child is halved again. Both tiles on that side must agree. A half of the parent's side goes by that
-// side's mark, which the tile beyond has too. A side between two children is halved if the parent's sides that run the
-// same way all are.
-bool is_cut_again(Tile tile, uint start, uint end) {
-    uint twice = tile.flags / TILE_CUT_TWICE & 15;
-    uint low = min(start, end);
-    uint high = max(start, end);
-    uint side = high - FIRST_MIDDLE;
-    if (high == NO_TILE_POINT) return false;
-    if (high < FIRST_MIDDLE && (end == next_corner(tile, start) || start == next_corner(tile, end))) return false;
-    if (side < 4 && (low == side || low == next_corner(tile, side))) return (twice >> side & 1) != 0;
-    if (is_triangle(tile)) return twice == 7;
-    bool along_u = (POINT_US >> 2 * start & 3) != (POINT_US >> 2 * end & 3);
-    bool along_v = (POINT_VS >> 2 * start & 3) != (POINT_VS >> 2 * end & 3);
-    return along_u && (twice & 5) == 5 || along_v && (twice & 10) == 10;
-}
-
+// The sides of a child that are halved again, as bits. Both tiles on a side must agree. A half of the parent's side goes by
+// that side's mark, which the tile beyond has too. A side between two children is halved if the parent's sides that run the
+// same way all are. The four are decided together and without a branch, because this is inlined three times.
 uint second_marks(Tile tile, Outline outline) {
-    uint marked = 0;
-    [[unroll]] for (uint i = 0; i < 4; ++i) {
-        marked |= uint(is_cut_again(tile, outline.starts[i], outline.ends[i])) << i;
-    }
-    return marked;
+    uint twice = tile.flags / TILE_CUT_TWICE & 15;
+    uint corners = corner_count(tile);
+    uvec4 low = min(outline.starts, outline.ends);
+    uvec4 high = max(outline.starts, outline.ends);
+    uint absent = flag_bits(equal(high, uvec4(NO_TILE_POINT)));
+
+    uint between_corners = flag_bits(lessThan(high, uvec4(FIRST_MIDDLE)));
+    uint adjacent = flag_bits(equal(high - low, uvec4(1))) | flag_bits(equal(high - low, uvec4(corners - 1)));
+    uint whole_sides = between_corners & adjacent;
+
+    uvec4 side = high - FIRST_MIDDLE;
+    uvec4 side_end = mix(side + 1, uvec4(0), equal(side + 1, uvec4(corners)));
+    uint halves = flag_bits(lessThan(side, uvec4(4))) & (flag_bits(equal(low, side)) | flag_bits(equal(low, side_end)));
+    uint of_marked_sides = flag_bits(bvec4(uvec4(twice) >> side % 4 & 1));
+
+    uint along_u = flag_bits(notEqual(uvec4(POINT_US) >> 2 * low & 3, uvec4(POINT_US) >> 2 * high & 3));
+    uint along_v = flag_bits(notEqual(uvec4(POINT_VS) >> 2 * low & 3, uvec4(POINT_VS) >> 2 * high & 3));
+    uint in_quad = along_u * uint((twice & 5) == 5) | along_v * uint((twice & 10) == 10);
+    uint in_triangle = 15 * uint(twice == 7);
+    uint inner = corners == 3 ? in_triangle : in_quad;
+    return (halves & of_marked_sides | ~halves & inner) & ~(absent | whole_sides);
 }
 
 uint grandchild_count(Tile tile, Outline outline) {
