@@ -190,6 +190,11 @@ fn a_split_across_the_most_curved_side_of_a_triangle_stays_within_the_bound() {
 }
 
 #[test]
+fn a_coarse_triangle_between_finer_neighbours_stays_within_the_bound() {
+    search(SurfaceKind::Phong, false, 248..249);
+}
+
+#[test]
 fn a_creased_heptagon_stays_within_the_bound() {
     search(SurfaceKind::CatmullClark, false, 128..129);
 }

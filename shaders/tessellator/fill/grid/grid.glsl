@@ -33,6 +33,9 @@ Grid make_grid(inout Tile tile) {
         // rise in the middle even so.
         bool is_sliver = -largest(-abs(tile.sides.xyz)) <= WIDEST_SLIVER;
         if (is_sliver && !DISPLACED) inside = ivec2(1);
+        // Two segments a side leave no inner vertex, so edges run from leg to leg. Where a neighbour has made a leg finer,
+        // the lowest of those is nearly as long as the whole base.
+        if (inside.x == 2 && max(sides.y, sides.z) > 2) inside = ivec2(3);
         inner = (inside.x - 1) * max(inside.x - 2, 0) / 2;
     } else {
         if (inside.y > inside.x || inside.y == inside.x && sides.y + sides.w > sides.x + sides.z) {
